@@ -1,0 +1,31 @@
+"""The `lognorm-audit` command."""
+
+import importlib
+import pkgutil
+
+import click
+
+from lognorm_audit import __version__, commands
+
+
+class LazyCommands(click.Group):
+    """Imports a subcommand only when it is used, so that each starts quickly."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="lognorm-audit")
+def main() -> None:
+    """Audit estimates of normal and lognormal parameters.
+
+    Exit status: 0 passed; 1 a numerical failure, or no estimate; 2 bad usage,
+    bad input or a broken set-up.
+    """

@@ -1,0 +1,38 @@
+"""Where the golden files are, and how every output file is written."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from lognorm_audit.errors import AuditError
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the golden files inside the package; a checkout has them at its root.
+GOLDEN = _PACKAGE / "golden" if (_PACKAGE / "golden").is_dir() else _PACKAGE.parents[1] / "golden"
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace `path` with the whole of `content`, or leave it as it was."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # a pipe or a device must not be replaced by a file
+        else:
+            _replace(path.resolve(), data)
+    except OSError as error:
+        raise AuditError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Thin adapters for other people's software, one file each."""

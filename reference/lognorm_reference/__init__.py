@@ -1,0 +1,1 @@
+"""The oracle: every likelihood and estimator in mpmath."""
