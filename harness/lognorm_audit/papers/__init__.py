@@ -1,0 +1,5 @@
+"""The five papers' tables, held against recomputed values."""
+
+from lognorm_audit.papers.transcripts import data_set
+
+__all__ = ["data_set"]
