@@ -1,0 +1,138 @@
+"""What the Python adapters share: reading a request, and reporting fairly what a library did.
+
+An adapter neither checks input nor repairs a result on its library's behalf, since then the
+adapter would be graded. What it cannot put to the library at all is `unsupported`.
+"""
+
+import importlib.metadata
+import math
+import traceback
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Message = dict[str, Any]
+Array = NDArray[np.float64]
+
+MAX_EXPANDED = 100_000  # observations, for a library that takes no counts
+
+
+class UnsupportedError(Exception):
+    """The library has no way to be asked this."""
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Observations of one kind: `values` (two columns for intervals) and their counts."""
+
+    values: Array
+    counts: Array
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+
+def read_sample(request: Message) -> tuple[Groups, Groups, Groups, Groups]:
+    """The exact, left-censored, right-censored and interval-censored observations."""
+    sample = request["sample"]
+    exact, left, right = (_groups(sample.get(kind, ()), 1) for kind in ("exact", "left", "right"))
+    return exact, left, right, _groups(sample.get("interval", ()), 2)
+
+
+def _groups(entries: Collection[Any], width: int) -> Groups:
+    rows = [list(entry) if isinstance(entry, list | tuple) else [entry] for entry in entries]
+    try:
+        table = np.array([[*row, 1] if len(row) == width else row for row in rows], dtype=float)
+        table = table.reshape(len(rows), width + 1)
+    except (TypeError, ValueError) as error:
+        raise UnsupportedError("the sample cannot be passed on as arrays of numbers") from error
+    return Groups(table[:, 0] if width == 1 else table[:, :2], table[:, -1])
+
+
+def expand(*groups: Groups) -> list[Array]:
+    """Each value repeated `count` times, for a library that takes no counts."""
+    counts = np.concatenate([group.counts for group in groups])
+    if not np.all((counts >= 1) & (counts == np.floor(counts))):
+        raise UnsupportedError("takes no counts, so a bad count never reaches it")
+    if counts.sum() > MAX_EXPANDED:
+        raise UnsupportedError(f"takes no counts, and {counts.sum():.0f} values are too many")
+    return [np.repeat(group.values, group.counts.astype(int), axis=0) for group in groups]
+
+
+def read_fixed(request: Message) -> dict[str, float]:
+    return {name: float(value) for name, value in (request.get("fixed") or {}).items()}
+
+
+def require(request: Message, key: str, offered: Collection[str], default: str = "") -> str:
+    """The request's model, method or the like, provided that the library offers it."""
+    choice: str = request.get(key, default)
+    if choice not in offered:
+        raise UnsupportedError(f"no {key} {choice}")
+    return choice
+
+
+@dataclass(frozen=True)
+class Adapter:
+    """Answers requests with `operations`, turning exceptions and warnings into replies.
+
+    `verdicts` maps a phrase in one of the library's exceptions or warnings (written as
+    "TypeName: text") to the status that it amounts to. Any other ValueError or TypeError that the
+    library itself raises is `invalid_input`; the rest are crashes, and so `error`. Other warnings
+    accompany the answer as its message.
+    """
+
+    package: str
+    operations: Mapping[str, Callable[[Message], Message]]
+    verdicts: Mapping[str, str]
+
+    def __call__(self, request: Message) -> Message:
+        if request.get("op") == "hello":
+            version = importlib.metadata.version(self.package)
+            return {"status": "ok", "protocol": 1, "name": self.package, "version": version}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            reply = self._attempt(request)
+        said = list(dict.fromkeys(_describe(warning.message) for warning in caught))
+        if reply["status"] == "ok" and (verdict := self._verdict(" ".join(said))):
+            reply = {"status": verdict}
+        if message := "; ".join(filter(None, [reply.get("message"), *said])):
+            reply["message"] = message
+        return reply
+
+    def _attempt(self, request: Message) -> Message:
+        try:
+            operation = self.operations[require(request, "op", self.operations)]
+            return {"status": "ok", **_plain(operation(request))}
+        except UnsupportedError as error:
+            return {"status": "unsupported", "message": f"{self.package}: {error}"}
+        except Exception as error:
+            message = _describe(error)
+            status = "invalid_input" if self._is_refusal(error) else "error"
+            return {"status": self._verdict(message) or status, "message": message}
+
+    def _verdict(self, text: str) -> str | None:
+        return next((status for phrase, status in self.verdicts.items() if phrase in text), None)
+
+    def _is_refusal(self, error: Exception) -> bool:
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        raised_in = frame.f_globals.get("__name__", "").partition(".")[0]
+        return isinstance(error, ValueError | TypeError) and raised_in == self.package
+
+
+def _describe(event: Exception | str) -> str:
+    return " ".join(f"{type(event).__name__}: {event}".split())[:400]
+
+
+def _plain(value: Any) -> Any:
+    """NumPy results as JSON values. JSON has no NaN or infinity, so they go as strings."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, str):
+        return value
+    if np.ndim(value):
+        return [_plain(item) for item in value]
+    return float(value) if math.isfinite(value) else str(float(value))
