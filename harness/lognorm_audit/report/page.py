@@ -1,0 +1,28 @@
+"""Renders a template into one self-contained HTML page."""
+
+import re
+from typing import Any
+
+import jinja2
+
+from lognorm_audit import __version__
+
+# Characters that neither XML nor HTML can hold, even escaped; a crashed program prints them.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelt out as escapes."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def render_page(template: str, **context: Any) -> str:
+    """Fill a template from `templates/`. Every value is escaped, and a missing one is an error."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("lognorm_audit.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return printable(environment.get_template(template).render(version=__version__, **context))
