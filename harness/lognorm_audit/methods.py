@@ -1,0 +1,36 @@
+"""The one table of estimation methods. Nothing else in the harness lists them."""
+
+from typing import NamedTuple
+
+TWO_PARAMETER = ("normal", "lognormal")
+THREE_PARAMETER = ("lognormal3", "extended")
+MODELS = TWO_PARAMETER + THREE_PARAMETER
+
+HARTER_MOORE = "Harter and Moore 1966"
+KOMORI_HIROSE = "Komori and Hirose"
+WANG_XU_FEI = "Wang, Xu and Fei 2000"
+BAKLIZI_EBRAHEM = "Baklizi and Ebrahem 2006"
+
+
+class Method(NamedTuple):
+    name: str
+    paper: str
+    models: tuple[str, ...]
+    maximises_likelihood: bool = False
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("mle", HARTER_MOORE, MODELS, True),
+        Method("harter-moore", HARTER_MOORE, (*TWO_PARAMETER, "lognormal3"), True),
+        Method("komori-hirose", KOMORI_HIROSE, THREE_PARAMETER, True),
+        Method("munro-wixley", KOMORI_HIROSE, THREE_PARAMETER, True),
+        Method("least-squares-1", BAKLIZI_EBRAHEM, TWO_PARAMETER),
+        Method("least-squares-2", BAKLIZI_EBRAHEM, TWO_PARAMETER),
+        Method("persson-rootzen", BAKLIZI_EBRAHEM, TWO_PARAMETER),
+        Method("amle", WANG_XU_FEI, TWO_PARAMETER),
+        Method("blue", HARTER_MOORE, TWO_PARAMETER),
+        Method("gupta", WANG_XU_FEI, TWO_PARAMETER),
+    )
+}

@@ -1,0 +1,94 @@
+"""The line protocol: its vocabulary, and how a message becomes a line and back."""
+
+import json
+import math
+from collections.abc import Callable
+from typing import Any
+
+Message = dict[str, Any]
+Answerer = Callable[[Message], Message]
+
+VERSION = 1
+STATUSES = ("ok", "no_estimate", "invalid_input", "unsupported", "error")
+SAMPLE_KEYS = ("exact", "left", "right", "interval")
+OPEN = "open"  # a confidence limit that does not exist
+PARAMETERS = {
+    "normal": ("mu", "sigma"),
+    "lognormal": ("mu", "sigma"),
+    "lognormal3": ("mu", "sigma", "threshold"),
+    "extended": ("shape", "location", "scale"),
+}
+_REQUIRED = {
+    "loglik": ("loglik",),
+    "score": ("score",),
+    "observed_information": ("matrix",),
+    "information": ("matrix",),
+    "asymptotic_covariance": ("matrix",),
+}
+
+
+def required_outputs(request: Message) -> tuple[str, ...]:
+    """What an `ok` reply must hold. Any other output is graded only when it is present."""
+    if request["op"] == "fit":
+        fixed = request.get("fixed") or {}
+        return tuple(name for name in PARAMETERS[request["model"]] if name not in fixed)
+    if request["op"] == "limits":
+        side = request.get("side", "two-sided")
+        return ("estimate", "lower", "upper") if side == "two-sided" else ("estimate", side)
+    return _REQUIRED[request["op"]]
+
+
+def entries(sample: Message, key: str) -> list[tuple[list[Any], Any]]:
+    """One kind of observation as (value or ends, count) pairs, however it was abbreviated."""
+    width = 2 if key == "interval" else 1
+    rows = [row if isinstance(row, list | tuple) else [row] for row in sample.get(key, ())]
+    return [(list(row[:width]), row[width] if len(row) > width else 1) for row in rows]
+
+
+def map_values(sample: Message, change: Callable[[Any], Any]) -> Message:
+    """The sample with `change` applied to every value and limit, but to no count."""
+
+    def changed(row: Any, width: int) -> Any:
+        if isinstance(row, list | tuple):
+            return [*map(change, row[:width]), *row[width:]]
+        return change(row)
+
+    return {
+        key: [changed(row, 2 if key == "interval" else 1) for row in rows]
+        for key, rows in sample.items()
+    }
+
+
+def smallest_observation(sample: Message) -> float:
+    """The bound on the threshold: the least exact value, left limit or interval end."""
+    keys = ("exact", "left", "interval")
+    ends = [float(values[-1]) for key in keys for values, _ in entries(sample, key)]
+    return min(ends, default=math.inf)
+
+
+def encode(value: Any) -> str:
+    """One line of strict JSON, with 17 significant digits for every float."""
+    if isinstance(value, dict):
+        pairs = (f"{json.dumps(str(key))}: {encode(item)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(encode, value)) + "]"
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return f'"{json.dumps(value)}"'  # JSON has no number for these
+        text = f"{value:.17g}"
+        return text if "." in text or "e" in text else text + ".0"
+    if hasattr(value, "tolist"):  # NumPy arrays and scalars
+        return encode(value.tolist())
+    return json.dumps(value)
+
+
+def decode(line: str | bytes) -> Message:
+    """The object on a line, or ValueError. A bare NaN or Infinity becomes a string."""
+    try:
+        message = json.loads(line, parse_constant=str)
+    except RecursionError:
+        raise ValueError("nested too deeply") from None
+    if not isinstance(message, dict):
+        raise ValueError("not a JSON object")
+    return message
