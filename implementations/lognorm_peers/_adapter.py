@@ -5,6 +5,7 @@ adapter would be graded. What it cannot put to the library at all is `unsupporte
 """
 
 import importlib.metadata
+import linecache
 import math
 import traceback
 import warnings
@@ -18,6 +19,11 @@ from numpy.typing import NDArray
 Message = dict[str, Any]
 Array = NDArray[np.float64]
 
+PARAMETERS = {
+    "normal": ("mu", "sigma"),
+    "lognormal": ("mu", "sigma"),
+    "lognormal3": ("mu", "sigma", "threshold"),
+}
 MAX_EXPANDED = 100_000  # observations, for a library that takes no counts
 
 
@@ -63,8 +69,54 @@ def expand(*groups: Groups) -> list[Array]:
     return [np.repeat(group.values, group.counts.astype(int), axis=0) for group in groups]
 
 
-def read_fixed(request: Message) -> dict[str, float]:
-    return {name: float(value) for name, value in (request.get("fixed") or {}).items()}
+def as_intervals(request: Message, lowest: float) -> tuple[Array, Array, Array]:
+    """The start, end and count of every observation; a left-censored one starts at `lowest`."""
+    exact, left, right, interval = read_sample(request)
+    starts, ends = interval.values.T
+    starts = np.where(ends > lowest, np.maximum(starts, lowest), starts)
+    return (
+        np.concatenate([exact.values, np.full(len(left), lowest), right.values, starts]),
+        np.concatenate([exact.values, left.values, np.full(len(right), np.inf), ends]),
+        np.concatenate([exact.counts, left.counts, right.counts, interval.counts]),
+    )
+
+
+def read_fixed(request: Message, offered: Collection[str]) -> dict[str, float]:
+    """The fixed parameters, provided that the library can hold them."""
+    fixed = request.get("fixed") or {}
+    if others := fixed.keys() - set(offered):
+        raise UnsupportedError(f"cannot fix {min(others)} in this model")
+    return {name: float(value) for name, value in fixed.items()}
+
+
+def read_loglik_point(request: Message) -> tuple[str, dict[str, float]]:
+    """The model and the parameters at which the log-likelihood is wanted."""
+    model = require(request, "model", PARAMETERS)
+    if request.get("combinatorial"):
+        raise UnsupportedError("no combinatorial factor")
+    return model, {name: float(request[name]) for name in PARAMETERS[model]}
+
+
+def read_mle_model(request: Message, offered: Collection[str] = PARAMETERS) -> str:
+    """The model of a request for maximum likelihood, the one method that every peer has."""
+    require(request, "method", ["mle"], default="mle")
+    return require(request, "model", offered)
+
+
+def limits_reply(request: Message, estimate: float, lower: float, upper: float) -> Message:
+    """The reply to `limits`, from a two-sided interval at `two_sided_level(request)`."""
+    side = request.get("side", "two-sided")
+    return {
+        "estimate": estimate,
+        "lower": "open" if side == "upper" or lower == -math.inf else lower,
+        "upper": "open" if side == "lower" or upper == math.inf else upper,
+    }
+
+
+def two_sided_level(request: Message) -> float:
+    level = float(request.get("level", 0.95))
+    side = require(request, "side", ["two-sided", "lower", "upper"], default="two-sided")
+    return level if side == "two-sided" else 2 * level - 1
 
 
 def require(request: Message, key: str, offered: Collection[str], default: str = "") -> str:
@@ -81,23 +133,26 @@ class Adapter:
 
     `verdicts` maps a phrase in one of the library's exceptions or warnings (written as
     "TypeName: text") to the status that it amounts to. Any other ValueError or TypeError that the
-    library itself raises is `invalid_input`; the rest are crashes, and so `error`. Other warnings
-    accompany the answer as its message.
+    library raises on purpose is `invalid_input`; the rest are crashes, and so `error`. Other
+    warnings accompany the answer as its message. `note` says where its definitions differ.
     """
 
     package: str
     operations: Mapping[str, Callable[[Message], Message]]
     verdicts: Mapping[str, str]
+    note: str
 
     def __call__(self, request: Message) -> Message:
         if request.get("op") == "hello":
             version = importlib.metadata.version(self.package)
-            return {"status": "ok", "protocol": 1, "name": self.package, "version": version}
+            hello = {"protocol": 1, "name": self.package, "version": version, "message": self.note}
+            return {"status": "ok", **hello}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             reply = self._attempt(request)
         said = list(dict.fromkeys(_describe(warning.message) for warning in caught))
-        if reply["status"] == "ok" and (verdict := self._verdict(" ".join(said))):
+        said.sort(key=lambda text: self._verdict(text) is None)  # a decisive warning comes first
+        if reply["status"] == "ok" and said and (verdict := self._verdict(said[0])):
             reply = {"status": verdict}
         if message := "; ".join(filter(None, [reply.get("message"), *said])):
             reply["message"] = message
@@ -118,13 +173,16 @@ class Adapter:
         return next((status for phrase, status in self.verdicts.items() if phrase in text), None)
 
     def _is_refusal(self, error: Exception) -> bool:
-        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-        raised_in = frame.f_globals.get("__name__", "").partition(".")[0]
-        return isinstance(error, ValueError | TypeError) and raised_in == self.package
+        *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+        return (
+            isinstance(error, ValueError | TypeError)
+            and frame.f_globals.get("__name__", "").partition(".")[0] == self.package
+            and linecache.getline(frame.f_code.co_filename, line).lstrip().startswith("raise ")
+        )
 
 
 def _describe(event: Exception | str) -> str:
-    return " ".join(f"{type(event).__name__}: {event}".split())[:400]
+    return " ".join(f"{type(event).__name__}: {event}".split())[:500]
 
 
 def _plain(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The profile likelihood of the threshold: the picture that explains a wrong three-parameter fit."""
+"""The profile likelihood of the threshold, which explains a wrong three-parameter fit."""
 
 import itertools
 import math
