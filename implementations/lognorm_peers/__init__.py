@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+Answerer = Callable[[dict[str, Any]], dict[str, Any]]
+
 
 @dataclass(frozen=True)
 class PythonPeer:
@@ -26,9 +28,8 @@ class PythonPeer:
             return None
         return f"{self.name} is not installed. Run: pip install {self.name}"
 
-    def load(self) -> Callable[[dict[str, Any]], dict[str, Any]]:
-        answer: Callable[[dict[str, Any]], dict[str, Any]]
-        answer = importlib.import_module(f"{__name__}.{self.name}").answer
+    def load(self) -> Answerer:
+        answer: Answerer = importlib.import_module(f"{__name__}.{self.name}").answer
         return answer
 
 

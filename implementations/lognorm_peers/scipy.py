@@ -20,8 +20,8 @@ def fit(request: Message) -> Message:
     if model == "normal":
         mu, sigma = stats.norm.fit(data, **fixed)
         return {"mu": mu, "sigma": sigma}
-    sigma, threshold, scale = stats.lognorm.fit(data, **fixed)
-    return dict(zip(PARAMETERS[model], (np.log(scale), sigma, threshold), strict=False))
+    s, loc, scale = stats.lognorm.fit(data, **fixed)
+    return dict(zip(PARAMETERS[model], (np.log(scale), s, loc), strict=False))
 
 
 def loglik(request: Message) -> Message:
