@@ -1,7 +1,9 @@
-"""Reads the transcribed data sets."""
+"""Reads the transcribed data sets and tables; docs/papers.md describes their format."""
 
+import re
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Annotated, Literal, NamedTuple, TypeVar
 
 import mpmath
 import msgspec
@@ -11,6 +13,7 @@ from lognorm_audit.files import GOLDEN
 
 PAPERS = GOLDEN / "papers"
 T = TypeVar("T")
+Decimals = Annotated[int, msgspec.Meta(ge=0, le=12)]
 
 
 class DataSet(msgspec.Struct, forbid_unknown_fields=True):
@@ -18,7 +21,86 @@ class DataSet(msgspec.Struct, forbid_unknown_fields=True):
     citation: str
     title: str
     transform: Literal["none", "exp"]
-    values: list[str]
+    values: list[Annotated[str, msgspec.Meta(pattern=r"^-?\d+(\.\d+)?$")]]
+
+
+class Part(msgspec.Struct, forbid_unknown_fields=True):
+    """A row holds its labels and then its cells; the headings map to their printed decimals."""
+
+    labels: dict[str, Decimals]
+    columns: dict[str, Decimals]
+    rows: dict[str, list[str]]
+
+    def __post_init__(self) -> None:
+        for row, texts in self.rows.items():
+            if len(texts) != len(self.labels) + len(self.columns):
+                raise ValueError(f"row {row!r} does not have one cell for each heading")
+
+
+class Table(msgspec.Struct, forbid_unknown_fields=True):
+    version: Literal[1]
+    citation: str
+    title: str
+    parts: list[Part]
+    note: str = ""
+    replications: Annotated[int, msgspec.Meta(ge=0, le=10_000)] = 0
+
+
+class Cell(NamedTuple):
+    """`row` is like "q1=0.0 q2=0.2". A row's label has `meant`: what its place says it is."""
+
+    table: str
+    row: str
+    column: str
+    read: str
+    decimals: int
+    replications: int
+    meant: str | None = None
+
+    @property
+    def at(self) -> str:
+        return f"{self.row} {self.column}"
+
+    @property
+    def keys(self) -> dict[str, str]:
+        return _keys(self.row)
+
+    @property
+    def rounding(self) -> float:
+        return 0.5 * 10.0**-self.decimals
+
+    def number(self, text: str) -> float | None:
+        """What `text` means in this column, or None if it is not a number of the column's form."""
+        if re.fullmatch(r"\d+", text):  # the text has lost the decimal point
+            return int(text) / 10.0**self.decimals
+        # Komori and Hirose print rates to two figures, so 1.00 as 1.0.
+        if re.fullmatch(rf"-?\d*\.\d{{{self.decimals}}}", text) or text == "1.0":
+            return float(text)
+        return None
+
+    def shows(self, text: str, value: float) -> bool:
+        """Whether `value` rounds to `text`."""
+        number = self.number(text)
+        return number is not None and abs(number - value) <= self.rounding
+
+    def write(self, value: float) -> str:
+        return f"{value:z.{self.decimals}f}"
+
+
+class Statistic(NamedTuple):
+    """A column's name taken apart: "cov_mu_sigma|threshold", or "bias_mu:amle"."""
+
+    kind: str
+    of: list[str]
+    known: tuple[str, ...]
+    method: str
+
+    @classmethod
+    def parse(cls, column: str) -> "Statistic":
+        rest, _, method = column.partition(":")
+        rest, _, known = rest.partition("|")
+        kind, *of = rest.split("_")
+        return cls(kind, of, tuple(known.split(",")) if known else (), method or "mle")
 
 
 def read(path: Path, kind: type[T]) -> T:
@@ -37,3 +119,21 @@ def data_set(name: str, folder: Path = PAPERS) -> list[str]:
         return data.values
     with mpmath.workdps(40):
         return [repr(float(mpmath.exp(mpmath.mpf(value)))) for value in data.values]
+
+
+def cells(name: str, folder: Path = PAPERS) -> Iterator[Cell]:
+    """Every cell and row label of a table such as "harter-moore-normal/table-1"."""
+    table = read(folder / f"{name}.json", Table)
+    for number, part in enumerate(table.parts, start=1):
+        suffix = f" of part {number}" if len(table.parts) > 1 else ""
+        for row, texts in part.rows.items():
+            unread = iter(texts)
+            for label, decimals in part.labels.items():
+                meant = _keys(row).get(label, "")
+                yield Cell(name, row, f"label {label}{suffix}", next(unread), decimals, 0, meant)
+            for column, decimals in part.columns.items():
+                yield Cell(name, row, column, next(unread), decimals, table.replications)
+
+
+def _keys(row: str) -> dict[str, str]:
+    return dict(re.findall(r"(\w+)=(\S+)", row))
