@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 import lognorm_reference
 from lognorm_audit import digits, protocol, serving
 from lognorm_audit.protocol import Message
+from lognorm_audit.record import Tier
+from lognorm_audit.vectors import Case
 
 FLOAT64_DIGITS = 53 * math.log10(2)  # an output is itself rounded to float64
 _SCALARS = ("mu", "sigma", "threshold", "shape", "location", "scale", "q1", "q2", "p", "level")
@@ -17,6 +19,15 @@ _PATTERNS: tuple[Callable[[int, int], bool], ...] = (
     lambda i, k: not k <= 6 * i + 3 <= 5 * k,
     lambda i, k: i % 2 == 1,
 )
+
+
+def reference_case(request: Message, name: str = "", tier: Tier = "ordinary") -> Case:
+    """The case for a request, ready to grade. ArithmeticError if the reference fails."""
+    expected = serving.answer(lognorm_reference, request)
+    if expected["status"] == "error":
+        raise ArithmeticError(expected["message"])
+    attainable = attainable_digits(request, expected) if expected["status"] == "ok" else {}
+    return Case(id=name, tier=tier, request=request, expected=expected, attainable=attainable)
 
 
 def attainable_digits(request: Message, expected: Message) -> dict[str, float]:

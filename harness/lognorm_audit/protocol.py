@@ -84,11 +84,26 @@ def encode(value: Any) -> str:
 
 
 def decode(line: str | bytes) -> Message:
-    """The object on a line, or ValueError. A bare NaN or Infinity becomes a string."""
+    """The object on a line, or ValueError. A number that is not finite becomes a string."""
     try:
-        message = json.loads(line, parse_constant=str)
+        message = _storable(json.loads(line), depth=16)
     except RecursionError:
         raise ValueError("nested too deeply") from None
     if not isinstance(message, dict):
         raise ValueError("not a JSON object")
     return message
+
+
+def _storable(value: Any, depth: int) -> Any:
+    """Python's parser accepts more than a strict JSON file can hold."""
+    if depth == 0:
+        raise RecursionError
+    if isinstance(value, dict):
+        return {_storable(key, 1): _storable(item, depth - 1) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_storable(item, depth - 1) for item in value]
+    if isinstance(value, str):
+        return value.encode(errors="replace").decode()  # lone surrogates
+    if isinstance(value, float) and not math.isfinite(value):
+        return json.dumps(value)
+    return value

@@ -1,0 +1,159 @@
+"""`lognorm-audit check`."""
+
+import math
+import shlex
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+import msgspec
+
+from lognorm_audit import vectors
+from lognorm_audit.digits import MOST_DIGITS
+from lognorm_audit.errors import AuditError
+from lognorm_audit.files import write_atomically
+from lognorm_audit.gate import runner, sheets, summary
+from lognorm_audit.gate.baseline import Gate
+from lognorm_audit.gate.implementations import NAMES, command_for
+from lognorm_audit.record import TIERS, Record
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+class Positive(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail("nan is not a number.", param, ctx)
+        return number
+
+
+@click.command(epilog=f"NAME is one of {', '.join(NAMES)}.")
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option("--command", "commands", metavar="CMD", multiple=True, help="An adapter to start.")
+@click.option("--answers", type=FILE, multiple=True, help="A CSV of answers to grade.")
+@click.option(
+    "--digits",
+    type=Positive(0, MOST_DIGITS, min_open=True),
+    metavar="N",
+    help="Correct digits to ask for.  [default: the baseline's, or 4]",
+)
+@click.option("--tier", "tiers", type=click.Choice(TIERS), multiple=True, help="Only this tier.")
+@click.option(
+    "--area",
+    "areas",
+    type=click.Choice(vectors.REQUIREMENTS),
+    multiple=True,
+    help="Only this area.",
+)
+@click.option("--case", "ids", metavar="ID", multiple=True, help="Only this case; * is a wildcard.")
+@click.option(
+    "--timeout",
+    type=Positive(0, 86400, min_open=True),
+    metavar="SECONDS",
+    help=f"For each case.  [default: {runner.DEFAULT_TIMEOUT:g}]",
+)
+@click.option("--baseline", type=FILE, help="Fail only on what is worse than in this file.")
+@click.option("--update-baseline", is_flag=True, help="Write this run to the baseline file.")
+@click.option("--json", "json_file", type=FILE, help="Write the full record.")
+@click.option("--junit", type=FILE, help="Write JUnit XML.")
+@click.option("--html", type=FILE, help="Write the report as one page.")
+@click.option("--export-csv", type=FILE, help="Write the cases as CSV, and grade nothing.")
+@click.option("-v", "--verbose", is_flag=True, help="Show every failure's request and reply.")
+@click.pass_context
+def command(
+    context: click.Context,
+    /,
+    names: Sequence[str],
+    commands: Sequence[str],
+    answers: Sequence[Path],
+    digits: float | None,
+    tiers: Sequence[str],
+    areas: Sequence[str],
+    ids: Sequence[str],
+    timeout: float | None,
+    baseline: Path | None,
+    update_baseline: bool,
+    json_file: Path | None,
+    junit: Path | None,
+    html: Path | None,
+    export_csv: Path | None,
+    verbose: bool,
+) -> None:
+    """Grade implementations on the golden vectors; float64 if none is given."""
+    corpus = vectors.load()
+    cases = corpus.select(tiers, areas, ids)
+    sources = len(names) + len(commands) + len(answers)
+    if export_csv:
+        if sources or baseline or update_baseline or json_file or junit or html:
+            raise AuditError("--export-csv grades nothing; it takes only --tier, --area and --case")
+        sheets.export(cases, export_csv)
+        click.echo(f"Wrote {len(cases)} cases to {export_csv}. Grade your answers with --answers.")
+        return
+    if (update_baseline and not baseline) or (baseline and sources > 1):
+        raise AuditError("a baseline needs --baseline FILE and a single implementation")
+    _check_paths([path for path in (*answers, baseline, json_file, junit, html) if path])
+    gate = Gate(baseline, digits, update_baseline) if baseline else None
+    asked = gate.digits if gate else digits or runner.DEFAULT_DIGITS
+    timeout = timeout or runner.DEFAULT_TIMEOUT
+    argvs = [*map(command_for, names if sources else ["float64"]), *map(_split, commands)]
+
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        signal.signal(number, lambda received, _: sys.exit(128 + received))  # so adapters are ended
+    from_files = [sheets.run_answers(path, cases, corpus, asked) for path in answers]
+    runs = [runner.run_command(argv, cases, asked, timeout) for argv in argvs] + from_files
+    if gate:
+        gate.apply(runs[0], corpus, _command_line(context) + " --update-baseline")
+    record = runner.make_record(runs, corpus, asked, timeout, _command_line(context))
+    _write_reports(record, json_file, junit, html)
+    summary.show(record, verbose)
+    if update_baseline:
+        click.echo(f"Wrote the baseline {baseline}.")
+    else:
+        context.exit(max(map(runner.exit_status, runs)))
+
+
+def _split(command: str) -> list[str]:
+    try:
+        if argv := shlex.split(command):
+            return argv
+    except ValueError as error:
+        raise AuditError(f"cannot read the command {command!r}: {error}") from error
+    raise AuditError("--command is empty")
+
+
+def _check_paths(paths: list[Path]) -> None:
+    """Before a long run, not after it."""
+    resolved = [path.resolve() for path in paths]
+    for path in paths:
+        if not path.parent.is_dir():
+            raise AuditError(f"there is no directory {path.parent} for {path.name}")
+        if resolved.count(path.resolve()) > 1:
+            raise AuditError(f"{path} is named twice; one use would overwrite the other")
+
+
+def _command_line(context: click.Context) -> str:
+    """What decides the results. Repeating it must overwrite nothing, so outputs are left out."""
+    words = ["lognorm-audit", "check", *context.params["names"]]
+    deciding = ("commands", "answers", "digits", "tiers", "areas", "ids", "timeout", "baseline")
+    for option in context.command.params:
+        if option.name in deciding and (given := context.params[option.name]):
+            for value in given if isinstance(given, tuple) else [given]:
+                words += [
+                    option.opts[0],
+                    f"{value:.15g}" if isinstance(value, float) else str(value),
+                ]
+    return shlex.join(words)
+
+
+def _write_reports(
+    record: Record, json_file: Path | None, junit: Path | None, html: Path | None
+) -> None:
+    if json_file:
+        write_atomically(json_file, msgspec.json.format(msgspec.json.encode(record)) + b"\n")
+    for path, renderer in ((junit, "junit"), (html, "html")):
+        if path:
+            write_atomically(path, import_module(f"lognorm_audit.report.{renderer}").render(record))

@@ -1,0 +1,1 @@
+"""Puts the golden vectors to an implementation and grades its replies."""

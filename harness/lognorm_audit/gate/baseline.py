@@ -1,0 +1,107 @@
+"""A baseline stores how an implementation did, so that CI fails only when it gets worse."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+
+from lognorm_audit.digits import MARGIN, MOST_DIGITS
+from lognorm_audit.errors import AuditError
+from lognorm_audit.files import write_atomically
+from lognorm_audit.gate.runner import DEFAULT_DIGITS
+from lognorm_audit.record import Outcome, Regression, Result, Run
+from lognorm_audit.vectors import Corpus
+
+ALLOWED_LOSS = 1.0  # digits
+
+
+class Entry(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True):
+    inputs: str  # Case.key: an entry says nothing about a case whose inputs have changed
+    outcome: Outcome
+    kind: str | None = None
+    digits: dict[str, float] = {}
+
+
+class Baseline(msgspec.Struct, forbid_unknown_fields=True):
+    format: Literal[1]
+    implementation: str
+    digits: Annotated[float, msgspec.Meta(gt=0, le=MOST_DIGITS)]
+    cases: dict[str, Entry]
+
+
+class Gate:
+    """Judges a run by the baseline at `path`, or makes the run the baseline."""
+
+    def __init__(self, path: Path, asked: float | None, updating: bool) -> None:
+        self.path, self.updating = path, updating
+        stored = _read(path) if path.exists() else None
+        if stored is None and not updating:
+            raise AuditError(f"there is no baseline {path}; create it with --update-baseline")
+        self.digits = asked or (stored.digits if stored else DEFAULT_DIGITS)
+        if stored and stored.digits != self.digits and not updating:
+            raise AuditError(
+                f"{path} was recorded at {stored.digits:g} digits, not {self.digits:g}; "
+                "leave out --digits, or add --update-baseline"
+            )
+        self._entries = stored.cases if stored and stored.digits == self.digits else {}
+
+    def apply(self, run: Run, corpus: Corpus, update_command: str) -> None:
+        """Rewrite the file if updating; otherwise set `run.regression`."""
+        keys = {case.id: case.key for case in corpus.cases}
+        current = {name: old for name, old in self._entries.items() if keys.get(name) == old.inputs}
+        if self.updating:
+            self._write(run, current | {new.id: _entry(new, keys[new.id]) for new in run.results})
+            return
+        known = [(current[new.id], new) for new in run.results if new.id in current]
+        if not known:
+            raise AuditError(f"{self.path} has none of these cases. To add them: {update_command}")
+        run.regression = Regression(
+            baseline=str(self.path),
+            regressions={new.id: change for old, new in known if (change := _worsening(old, new))},
+            newly_passing=[new.id for old, new in known if old.outcome != new.outcome == "pass"],
+            new_cases=[new.id for new in run.results if new.id not in current],
+            stale=sorted(self._entries.keys() - current.keys()),
+            update_command=update_command,
+        )
+
+    def _write(self, run: Run, entries: dict[str, Entry]) -> None:
+        # A broken adapter must not wipe out a baseline, nor leave one that gates nothing.
+        answered = any(new.outcome == "pass" or new.outputs for new in run.results)
+        if run.verdict == "nothing graded" or not answered:
+            raise AuditError(f"no answer could be graded, so {self.path} was not written")
+        head = json.dumps({"format": 1, "implementation": run.name, "digits": self.digits})
+        lines = ",\n".join(
+            f"  {json.dumps(name)}: {json.dumps(msgspec.to_builtins(entries[name]))}"
+            for name in sorted(entries)
+        )
+        write_atomically(self.path, f'{head[:-1]}, "cases": {{\n{lines}\n}}}}\n')
+
+
+def _read(path: Path) -> Baseline:
+    try:
+        return msgspec.json.decode(path.read_bytes(), type=Baseline)
+    except (OSError, ValueError, msgspec.DecodeError) as error:
+        raise AuditError(f"cannot read {path} as a baseline of format 1: {error}") from error
+
+
+def _entry(result: Result, key: str) -> Entry:
+    digits = {name: measure.digits for name, measure in sorted(result.outputs.items())}
+    return Entry(key, result.outcome, result.kind, digits)
+
+
+def _worsening(old: Entry, new: Result) -> str | None:
+    if old.outcome != new.outcome == "fail":
+        return f"a new failure: {new.detail or new.kind}"
+    if old.outcome != new.outcome == "unsupported":
+        return "became unsupported"
+    for name, before in old.digits.items():
+        if (now := new.outputs.get(name)) is None:
+            if before > ALLOWED_LOSS:
+                return f"{name} is no longer given"
+            continue
+        # Digits that the tolerance rule could never ask for are luck, and vary by platform.
+        floor = min(before - ALLOWED_LOSS, now.attainable - MARGIN)
+        if now.digits < round(floor, 1):
+            return f"{name} fell from {before:g} to {now.digits:g} digits"
+    return None

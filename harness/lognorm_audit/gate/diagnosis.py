@@ -1,0 +1,121 @@
+"""Names the likely cause of a wrong number, by making the usual mistakes in float64.
+
+A diagnosis labels a failure. It never decides whether a case passes.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+import lognorm_fit
+from lognorm_audit import digits, protocol, serving
+from lognorm_audit.methods import METHODS
+from lognorm_audit.protocol import Message
+from lognorm_audit.vectors import Case
+
+_CLOSER = 100  # a mistake must explain the reply this many times better than the right answer
+
+
+def likely_cause(case: Case, reply: Message, output: str) -> str | None:
+    """The kind of failure that explains the wrong `output` of an `ok` reply, if one does."""
+    # Wild replies overflow or leave the support; they simply get no diagnosis.
+    with np.errstate(all="ignore"), contextlib.suppress(ValueError, ArithmeticError):
+        if output == "loglik":
+            return "jacobian" if _lacks_jacobian(case, reply) else None
+        if case.request["op"] == "fit" and output in protocol.PARAMETERS[case.request["model"]]:
+            return _wrong_estimate(case, reply)
+    return None
+
+
+def is_spike(case: Case, reply: Message) -> bool:
+    """Whether the threshold is a million times nearer the smallest observation than it belongs."""
+    request = case.request
+    if (request["op"], request["model"]) != ("fit", "lognormal3"):
+        return False
+    if "threshold" in request.get("fixed", {}) or case.expected.get("on_bound"):
+        return False
+    try:
+        threshold = float(digits.to_number(reply.get("threshold")))
+    except ValueError:
+        return False
+    edge = protocol.smallest_observation(request["sample"])
+    if "threshold" in case.expected:
+        proper = edge - float(case.expected["threshold"])
+    else:
+        values = (row[0] for row, _ in protocol.entries(request["sample"], "exact"))
+        proper = max(values, default=edge) - edge
+    return abs(edge - threshold) <= min(max(1e-6 * proper, 4 * math.ulp(edge)), proper / 10)
+
+
+def _wrong_estimate(case: Case, reply: Message) -> str | None:
+    if is_spike(case, reply):
+        return "spike"
+    request = case.request
+    names = protocol.PARAMETERS[request["model"]]
+    fixed = request.get("fixed", {})
+    stated = fixed | {name: reply[name] for name in names if reply.get(name) is not None}
+    given = {name: float(digits.to_number(stated.get(name))) for name in names}
+    right = {name: float(case.expected[name]) for name in names}
+    scales = digits.parameter_scales(request["model"], right, request["sample"])
+
+    def distance(other: Message) -> float:
+        return max(abs(given[name] - other[name]) / float(scales[name]) for name in names)
+
+    for kind, mistaken in _mistakes(request, right):
+        if distance(mistaken) < min(distance(right) / _CLOSER, 1e-3):
+            return kind
+    method = METHODS[request.get("method", "mle")]
+    if not method.maximises_likelihood or case.expected.get("modified"):
+        return None
+    if distance(right) < 1e-2:
+        return "stopped-short"
+    return "lower-maximum" if _is_lower_maximum(request, given, right) else "not-the-maximum"
+
+
+def _mistakes(request: Message, right: dict[str, float]) -> Iterator[tuple[str, Message]]:
+    rows = {key: protocol.entries(request["sample"], key) for key in protocol.SAMPLE_KEYS}
+    n = sum(count for group in rows.values() for _, count in group)
+    if "sigma" in right and n > 1:
+        yield "divisor", right | {"sigma": right["sigma"] * math.sqrt(n / (n - 1))}
+    if request["model"].startswith("lognormal"):
+        yield "base-10", right | {name: right[name] / math.log(10) for name in ("mu", "sigma")}
+    sample = {key: [[*values, count] for values, count in rows[key]] for key in rows}
+    exact, left, right_limits = sample["exact"], sample["left"], sample["right"]
+    halves = [[limit / 2, count] for limit, count in left]
+    misread = {
+        "censored-dropped": {"exact": exact},
+        "half-limit": sample | {"exact": exact + halves, "left": []},
+        "censored-as-exact": {"exact": exact + left + right_limits, "interval": sample["interval"]},
+        "sides-swapped": sample | {"left": right_limits, "right": left},
+        "counts-ignored": {key: [[*values, 1] for values, _ in rows[key]] for key in rows},
+    }
+    changes = {kind: {"sample": wrong} for kind, wrong in misread.items() if wrong != sample}
+    if request.get("fixed"):
+        changes["fixed-ignored"] = {"fixed": {}}
+    for kind, change in changes.items():
+        if (refit := serving.answer(lognorm_fit, request | change))["status"] == "ok":
+            yield kind, refit
+
+
+def _is_lower_maximum(request: Message, given: dict[str, float], right: dict[str, float]) -> bool:
+    sample, model = lognorm_fit.Sample(**request["sample"]), request["model"]
+    free = [i for i, name in enumerate(given) if name not in request.get("fixed", {})]
+    score = np.asarray(lognorm_fit.score(sample, model, given))[free]
+    information = lognorm_fit.observed_information(sample, model, given)[np.ix_(free, free)]
+    # Half this squared length is what a Newton step would gain; the factor needs a maximum.
+    step = np.linalg.solve(np.linalg.cholesky(information), score)
+    loss = lognorm_fit.loglik(sample, model, right) - lognorm_fit.loglik(sample, model, given)
+    return bool(step @ step < min(loss / _CLOSER, 1e-4))
+
+
+def _lacks_jacobian(case: Case, reply: Message) -> bool:
+    request = case.request
+    if not request["model"].startswith("lognormal"):
+        return False
+    threshold = float(case.expected.get("threshold", request.get("threshold", 0)))
+    exact = protocol.entries(request["sample"], "exact")
+    jacobian = sum(count * math.log(values[0] - threshold) for values, count in exact)
+    excess = float(digits.to_number(reply["loglik"])) - float(case.expected["loglik"])
+    return bool(abs(excess - jacobian) < abs(excess) / _CLOSER)

@@ -1,0 +1,39 @@
+"""Every kind of failure, in plain words. The summary lists them in this order within a tier."""
+
+ADAPTER_FAULTS = {
+    "timeout": "no reply within the time-out",
+    "crash": "the process ended without replying",
+    "flood": "the reply ran past the size limit",
+    "garbage": "the output is not a reply to the request",
+    "malformed": "the reply lacks a field or has one of the wrong form",
+    "error": "the implementation reported an error",
+    "abandoned": "not asked, because the implementation had stopped answering",
+}
+
+KINDS = {
+    "spike": "threshold sits on the smallest observation although a local maximum exists",
+    "spike-no-maximum": "threshold sits on the smallest observation; no local maximum exists",
+    "lower-maximum": "a local maximum, but not the highest",
+    "divisor": "sigma has the divisor n - 1 where n belongs",
+    "base-10": "logarithms to base 10 where natural ones belong",
+    "censored-dropped": "the censored values were dropped",
+    "half-limit": "left-censored values were replaced by half their limit",
+    "censored-as-exact": "censoring limits were taken as exact values",
+    "sides-swapped": "left and right censoring were swapped",
+    "counts-ignored": "counts were ignored",
+    "fixed-ignored": "a fixed parameter was estimated",
+    "jacobian": "the log-likelihood is that of the logarithms: the Jacobian is missing",
+    "estimate-where-none": "an estimate was given where none exists",
+    "missed-estimate": "no estimate was given although one exists",
+    "not-the-maximum": "the estimate is far from the maximum of the likelihood",
+    "stopped-short": "near the maximum, with too few digits: stopped early, or rounded",
+    "wrong-value": "a wrong value, with fewer than two correct digits",
+    "inaccurate": "too few correct digits",
+    "wrong-extra": "the main result is right, but an optional output is not",
+    "open-limit": "a limit is open where it exists, or given where it is open",
+    "not-finite": "NaN or an infinity was given as a result",
+    "accepted-invalid": "invalid input was accepted",
+    "rejected-valid": "valid input was refused as invalid",
+    "wrong-refusal": "refused, but for the wrong cause",
+    **ADAPTER_FAULTS,
+}

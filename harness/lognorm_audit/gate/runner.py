@@ -1,0 +1,102 @@
+"""Puts cases to an implementation, and makes the record of the runs."""
+
+import math
+import platform
+import shlex
+import time
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+from lognorm_audit import __version__, digits, vectors
+from lognorm_audit.gate.adapter import Adapter, Exchange
+from lognorm_audit.gate.grading import grade
+from lognorm_audit.gate.kinds import KINDS
+from lognorm_audit.protocol import Message
+from lognorm_audit.record import TIERS, Criteria, Record, Result, Run, Verdict
+from lognorm_audit.vectors import Case, Corpus
+
+DEFAULT_DIGITS = 4.0
+DEFAULT_TIMEOUT = 20.0
+# Time-outs' worth of unbroken silence that end a run: before any real answer, and after one.
+PATIENCE = (5, 25)
+
+
+def run_command(argv: Sequence[str], cases: list[Case], asked: float, timeout: float) -> Run:
+    with Adapter(argv, timeout) as adapter:
+        hello = adapter.hello
+        results = ask_all(adapter.ask, cases, asked, timeout)
+    name, release, note = (str(hello.get(key) or "") for key in ("name", "version", "message"))
+    return Run(
+        name=name[:80] or argv[0],
+        version=release[:80],
+        source=shlex.join(argv),
+        note=note[:2000],
+        verdict=verdict(results),
+        results=results,
+    )
+
+
+def ask_all(
+    ask: Callable[[Message], Exchange], cases: list[Case], asked: float, timeout: float = math.inf
+) -> list[Result]:
+    """Results in the cases' order. They are asked in their hashes' order, which tells nothing."""
+    results = {}
+    wasted, patience = 0.0, PATIENCE[0]
+    for case in sorted(cases, key=lambda case: case.key):
+        if wasted >= patience * timeout:
+            exchange = Exchange(None, "abandoned", f"no reply for {wasted:.0f} s before this case")
+        else:
+            started = time.monotonic()
+            exchange = ask(case.request)
+            if exchange.reply is None:
+                wasted += time.monotonic() - started
+            elif exchange.reply.get("status") != "unsupported":
+                wasted, patience = 0.0, PATIENCE[1]
+        results[case.id] = grade(case, exchange, asked)
+    return [results[case.id] for case in cases]
+
+
+def verdict(results: list[Result]) -> Verdict:
+    if any(result.outcome == "fail" for result in results):
+        return "failed"
+    # Refusing bad input proves nothing of one that declined every case with an answer.
+    telling = [result for result in results if result.expected["status"] == "ok"] or results
+    return "passed" if any(result.outcome == "pass" for result in telling) else "nothing graded"
+
+
+def exit_status(run: Run) -> int:
+    """With a baseline, regression decides; without one, conformance."""
+    if run.regression.regressions if run.regression else run.verdict == "failed":
+        return 1
+    return 2 if run.verdict == "nothing graded" else 0
+
+
+def make_record(
+    runs: list[Run], corpus: Corpus, asked: float, timeout: float, command: str
+) -> Record:
+    results = runs[0].results
+    tiers, areas = {result.tier for result in results}, {result.area for result in results}
+    return Record(
+        suite_version=__version__,
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        command=command,
+        environment={
+            "platform": platform.platform(),
+            "python": f"{platform.python_implementation()} {platform.python_version()}",
+            **{package: version(package) for package in ("numpy", "scipy", "mpmath")},
+        },
+        vectors=corpus.hashes,
+        criteria=Criteria(
+            digits=asked,
+            margin=digits.MARGIN,
+            timeout=timeout,
+            tiers=[tier for tier in TIERS if tier in tiers],
+            areas=[area for area in vectors.REQUIREMENTS if area in areas],
+            not_selected=len(corpus.cases) - len(results),
+        ),
+        requirements=vectors.REQUIREMENTS,
+        flags=corpus.flags,
+        kinds=KINDS,
+        runs=runs,
+    )

@@ -1,0 +1,166 @@
+"""The terminal's view of a record: one screen for each implementation."""
+
+import os.path
+from collections import Counter
+from collections.abc import Iterator
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from lognorm_audit import protocol
+from lognorm_audit.gate.kinds import ADAPTER_FAULTS
+from lognorm_audit.record import TIERS, Record, Regression, Result, Run
+
+_FAILURE_LINES = 10  # what a screen of 24 lines has left after the table and the verdict
+
+
+def show(record: Record, verbose: bool = False) -> None:
+    console = Console(highlight=False)
+    for number, run in enumerate(record.runs):
+        if number:
+            console.print()
+        asked = f"{record.criteria.digits:g} digits asked"
+        title = f"{run.name} {run.version}".strip()
+        console.print(_text(f"{title}, {asked}: passed/graded (worst correct digits)", "bold"))
+        if graded := [result for result in run.results if result.outcome != "unsupported"]:
+            console.print(_table(graded))
+        for line in _every_failure(run, record) if verbose else _failures(run, record, console):
+            console.print(_text(line), no_wrap=not verbose, overflow="ellipsis", soft_wrap=verbose)
+        for line in _not_tested(run, record):
+            console.print(_text(line))
+        hint = " See each with --verbose." if run.verdict == "failed" and not verbose else ""
+        style = "green" if run.verdict == "passed" else "bold red"
+        console.print(_text(conformance(run) + hint, style))
+        if run.regression:
+            for line in regression_lines(run.regression, None if verbose else 5):
+                console.print(_text(line), soft_wrap=True)
+
+
+def conformance(run: Run) -> str:
+    failed, passed = len(run.having("fail")), len(run.having("pass"))
+    if run.verdict == "failed":
+        return f"Conformance: FAILED {failed} of {failed + passed} cases graded."
+    if run.verdict == "passed":
+        return f"Conformance: PASSED all {passed} cases graded, of {len(run.results)}."
+    return "Conformance: NOTHING GRADED. No case that has an answer was answered."
+
+
+def regression_lines(regression: Regression, most: int | None) -> Iterator[str]:
+    worse = [f"{case}: {change}" for case, change in regression.regressions.items()]
+    count = f"FAILED, {len(worse)} got worse" if worse else "PASSED, nothing got worse"
+    yield f"Regression against {regression.baseline}: {count}."
+    yield from (f"  {line}" for line in worse[:most])
+    if most and len(worse) > most:
+        yield f"  and {len(worse) - most} more"
+    notes = {
+        "Newly passing": regression.newly_passing,
+        "New to the corpus, so not gated": regression.new_cases,
+        "Stale in the baseline": regression.stale,
+    }
+    for title, cases in notes.items():
+        if cases:
+            yield f"{title} ({len(cases)}): {_listed(cases, 80 if most else 10**9)}"
+    if worse or any(notes.values()):
+        yield f"To accept this run as the baseline: {regression.update_command}"
+
+
+def _text(line: str, style: str = "") -> Text:
+    """An implementation's words stay text: no markup, and no terminal escapes."""
+    return Text("".join(c if c.isprintable() else " " for c in line), style=style)
+
+
+def _table(graded: list[Result]) -> Table:
+    tiers = [tier for tier in TIERS if any(result.tier == tier for result in graded)]
+    table = Table("area", *tiers, box=None, pad_edge=False)
+    for area in dict.fromkeys(result.area for result in graded):
+        rows = [result for result in graded if result.area == area]
+        table.add_row(area, *(_cell([row for row in rows if row.tier == tier]) for tier in tiers))
+    return table
+
+
+def _cell(results: list[Result]) -> Text:
+    if not results:
+        return Text("-", style="dim")
+    passed = sum(result.outcome == "pass" for result in results)
+    measured = [result.digits for result in results if result.digits is not None]
+    worst = f" ({min(measured):.1f})" if measured else ""
+    return Text(f"{passed}/{len(results)}{worst}", "green" if passed == len(results) else "red")
+
+
+def _by_kind(run: Run, record: Record) -> list[list[Result]]:
+    """Failures in groups of one kind; those that show on the mildest data come first."""
+    failures = sorted(run.having("fail"), key=lambda result: TIERS.index(result.tier))
+    groups = [[result for result in failures if result.kind == kind] for kind in record.kinds]
+    return sorted(filter(None, groups), key=lambda group: TIERS.index(group[0].tier))
+
+
+def _failures(run: Run, record: Record, console: Console) -> Iterator[str]:
+    groups, room = _by_kind(run, record), _FAILURE_LINES
+    fault = next((group[0] for group in groups if group[0].kind in ADAPTER_FAULTS), None)
+    # Only the request and the reply can explain a broken adapter, so one pair is always shown.
+    if fault and fault.reply and len(groups) > room // 2:
+        fault = None
+    for shown, group in enumerate(groups):
+        left = len(groups) - shown
+        if room <= 1 < left:
+            yield f"{sum(map(len, groups[shown:])):3} more, of {left} other kinds"
+            break
+        yield f"{len(group):3} {record.kinds[group[0].kind or '']}"
+        room -= 1
+        if room >= left or shown < 2:
+            yield "    " + _listed([result.id for result in group], console.width - 4)
+            room -= 1
+        if room >= 2 * left and group[0] is not fault:
+            yield f"    first: {group[0].detail}"
+            room -= 1
+    if fault:
+        yield f"For example, {fault.id}:"
+        yield from _exchange(fault)
+
+
+def _every_failure(run: Run, record: Record) -> Iterator[str]:
+    for group in _by_kind(run, record):
+        yield f"{len(group):3} {record.kinds[group[0].kind or '']}"
+        for result in group:
+            yield f"  {result.id} [{', '.join([result.tier, *result.flags])}]"
+            yield from _exchange(result)
+            yield f"    expected: {protocol.encode(result.expected)}"
+
+
+def _exchange(result: Result) -> Iterator[str]:
+    yield f"    {result.detail}"
+    yield f"    request: {protocol.encode(result.request)}"
+    if result.reply is not None:
+        yield f"    reply: {protocol.encode(result.reply)}"
+    yield from (f"    stderr: {line}" for line in result.stderr.strip().splitlines()[-2:])
+
+
+def _not_tested(run: Run, record: Record) -> Iterator[str]:
+    parts = []
+    if unsupported := run.having("unsupported"):
+        sizes = Counter(result.area for result in run.results)
+        missed = Counter(result.area for result in unsupported)
+        whole = [area for area in missed if missed[area] == sizes[area]]
+        partly = sum(missed[area] for area in missed if area not in whole)
+        where = [f"all of {', '.join(whole)}"] if whole else []
+        where += [f"{partly} in the areas above"] if whole and partly else []
+        parts.append(f"{len(unsupported)} unsupported" + (f" ({'; '.join(where)})" * bool(where)))
+    if record.criteria.not_selected:
+        parts.append(f"{record.criteria.not_selected} not selected")
+    if parts:
+        yield f"Not tested: {', '.join(parts)}."
+
+
+def _listed(ids: list[str], width: int) -> str:
+    """As many ids as fit; one that differs from the last only in its ending is cut short."""
+    text = ids[0]
+    for i in range(1, len(ids)):
+        shared = os.path.commonprefix(ids[i - 1 : i + 1])
+        words = ids[i].split("-")
+        short = shared.count("-") == len(words) - 1 > 1 and "/" not in words[-2] + words[-1]
+        longer = f"{text}, {'-'.join(words[-2:]) if short else ids[i]}"
+        if len(longer) + len(" and 999 more") * (i + 1 < len(ids)) > width:
+            return f"{text} and {len(ids) - i} more"
+        text = longer
+    return text

@@ -1,0 +1,76 @@
+"""The gate for a Python test suite: `assert_conforms(my_function)`."""
+
+import os
+import time
+from collections.abc import Collection
+from pathlib import Path
+
+from lognorm_audit import protocol, vectors
+from lognorm_audit.digits import MOST_DIGITS
+from lognorm_audit.errors import AuditError
+from lognorm_audit.gate import baseline as baselines
+from lognorm_audit.gate import runner, summary
+from lognorm_audit.gate.adapter import Exchange
+from lognorm_audit.gate.implementations import answer_safely
+from lognorm_audit.gate.kinds import KINDS
+from lognorm_audit.protocol import Answerer, Message
+from lognorm_audit.record import Run
+
+__all__ = ["assert_conforms"]
+
+_FAILURES_SHOWN = 20
+
+
+def assert_conforms(
+    answer: Answerer,
+    *,
+    digits: float | None = None,
+    tiers: Collection[str] = (),
+    areas: Collection[str] = (),
+    cases: Collection[str] = (),
+    baseline: str | os.PathLike[str] | None = None,
+    update_baseline: bool = False,
+) -> Run:
+    """Raise AssertionError wherever `lognorm-audit check` would not exit 0.
+
+    `answer` takes a request of the line protocol and returns the reply, both as dicts without
+    an `id`. It runs in this process, so no time-out applies. The keywords are `check`'s options.
+    """
+    __tracebackhide__ = True
+    if digits is not None and not 0 < digits <= MOST_DIGITS:
+        raise AuditError(f"digits must be above 0 and at most {MOST_DIGITS:g}, not {digits}")
+    if update_baseline and baseline is None:
+        raise AuditError("update_baseline needs baseline")
+    corpus = vectors.load()
+    gate = None if baseline is None else baselines.Gate(Path(baseline), digits, update_baseline)
+    asked = gate.digits if gate else digits or runner.DEFAULT_DIGITS
+    chosen = corpus.select(*([c] if isinstance(c, str) else c for c in (tiers, areas, cases)))
+    results = runner.ask_all(lambda request: _call(answer, request), chosen, asked)
+    name = getattr(answer, "__name__", "function")
+    run = Run(name=name, version="", source=name, verdict=runner.verdict(results), results=results)
+    if gate:
+        gate.apply(run, corpus, "pass update_baseline=True once")
+    if runner.exit_status(run) and not update_baseline:
+        raise AssertionError(_explanation(run))
+    if run.regression:
+        print(*summary.regression_lines(run.regression, _FAILURES_SHOWN), sep="\n")
+    return run
+
+
+def _call(answer: Answerer, request: Message) -> Exchange:
+    # Both messages pass through their wire form, so that this is the same gate as `check`.
+    started = time.perf_counter()
+    reply = answer_safely(answer, protocol.decode(protocol.encode(request)))
+    seconds = time.perf_counter() - started
+    try:
+        return Exchange(protocol.decode(protocol.encode(reply)), seconds=seconds)
+    except (TypeError, ValueError):
+        return Exchange(None, "garbage", f"returned {reply!r:.200}, not a dict of JSON values")
+
+
+def _explanation(run: Run) -> str:
+    if run.regression and run.regression.regressions:
+        return "\n".join(summary.regression_lines(run.regression, _FAILURES_SHOWN))
+    failures = run.having("fail")[:_FAILURES_SHOWN]
+    lines = (f"  {case.id}: {KINDS[case.kind or '']}: {case.detail}" for case in failures)
+    return "\n".join([summary.conformance(run), *lines])
