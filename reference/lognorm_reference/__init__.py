@@ -1,1 +1,28 @@
-"""The oracle: every likelihood and estimator in mpmath."""
+"""The oracle: normal and lognormal estimators in mpmath, to any number of confirmed digits."""
+
+from .errors import NoEstimateError, Reason, UnsupportedError
+from .information import asymptotic_covariance, expected_information
+from .likelihood import loglik, observed_information, score
+from .methods import METHODS, fit
+from .mle import profile_loglik
+from .parameters import PARAMETERS, convert
+from .result import Fit
+from .sample import Sample
+
+__all__ = [
+    "METHODS",
+    "PARAMETERS",
+    "Fit",
+    "NoEstimateError",
+    "Reason",
+    "Sample",
+    "UnsupportedError",
+    "asymptotic_covariance",
+    "convert",
+    "expected_information",
+    "fit",
+    "loglik",
+    "observed_information",
+    "profile_loglik",
+    "score",
+]

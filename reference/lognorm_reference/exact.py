@@ -1,0 +1,61 @@
+"""Inputs are kept exactly, and rounded afresh at each working precision."""
+
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from math import isfinite
+from numbers import Real as RealNumber
+from typing import Any, TypeAlias
+
+from mpmath import mp, mpf
+
+Exact: TypeAlias = float | Fraction
+Real: TypeAlias = Any  # an mpf: mpmath ships no type information
+Matrix: TypeAlias = list[list[Real]]
+
+LARGEST_EXPONENT = 5000  # decimal; keeps "1e999999999" from being expanded
+
+
+def exact(value: Any, what: str) -> Exact:
+    """A number's nearest float64, or the exact value of a decimal string, Fraction or mpf."""
+    try:
+        if isinstance(value, str | Decimal):
+            decimal = Decimal(value)
+            if decimal.is_finite() and abs(decimal.adjusted()) <= LARGEST_EXPONENT:
+                return Fraction(decimal)
+        elif isinstance(value, Fraction):
+            return value
+        elif isinstance(value, mpf):
+            if value == 0 or (mp.isfinite(value) and abs(mp.mag(value)) <= 3 * LARGEST_EXPONENT):
+                size = abs(int(value.man)) * Fraction(2) ** int(value.exp)
+                return -size if value < 0 else size
+        elif isinstance(value, RealNumber) and not isinstance(value, bool) and isfinite(value):
+            return float(value) + 0.0  # -0.0 is 0.0
+    except (InvalidOperation, OverflowError):
+        pass
+    raise ValueError(f"{what} must be a finite number, not {value!r}")
+
+
+def whole(value: Any, what: str, largest: int = 2**53) -> int:
+    """A whole number from 1 to `largest`."""
+    number = value if type(value) is int else exact(value, what)
+    if not 1 <= number <= largest or number != int(number):
+        raise ValueError(f"{what} must be a whole number from 1 to {largest}, not {value!r}")
+    return int(number)
+
+
+def real(value: Exact) -> Real:
+    """The value at the working precision."""
+    return mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else mpf(value)
+
+
+def difference(a: Exact, b: Exact) -> Fraction:
+    """a - b without rounding."""
+    return Fraction(a) - Fraction(b)
+
+
+def show(value: Exact) -> str:
+    """The value as a message names it."""
+    if isinstance(value, float):
+        return repr(value)
+    with mp.workdps(30):
+        return str(mp.nstr(real(value), 25))

@@ -1,0 +1,56 @@
+"""`fit`, and the table of estimators behind it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from . import mle
+from .errors import UnsupportedError
+from .exact import whole
+from .parameters import PARAMETERS, names_of, read
+from .precision import MAX_DIGITS
+from .result import Fit
+from .sample import as_sample
+
+
+class Method(NamedTuple):
+    """An estimator: (sample, model, fixed, digits, **options) -> the confirmed fields of a Fit."""
+
+    estimate: Callable[..., dict[str, Any]]
+    models: tuple[str, ...]
+    can_fix: bool = False
+    options: tuple[str, ...] = ()
+
+
+METHODS = {
+    "mle": Method(mle.mle, tuple(PARAMETERS), can_fix=True),
+}
+
+
+def fit(
+    data: Any,
+    model: str = "lognormal",
+    method: str = "mle",
+    fixed: Mapping[str, Any] | None = None,
+    *,
+    digits: int = 50,
+    **options: Any,
+) -> Fit:
+    """Estimate the model's parameters to `digits` confirmed digits.
+
+    Raises NoEstimateError with the reason, ValueError for bad input, and ArithmeticError when the
+    digits cannot be confirmed.
+    """
+    names = names_of(model)
+    if not isinstance(method, str) or method not in METHODS:
+        raise UnsupportedError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    entry, sample = METHODS[method], as_sample(data, model)
+    given = read({} if fixed is None else fixed, names, complete=False)
+    if model not in entry.models:
+        raise UnsupportedError(f"{method} needs one of the models {', '.join(entry.models)}")
+    if given and not entry.can_fix:
+        raise UnsupportedError(f"{method} needs every parameter to be free")
+    if unknown := [name for name in options if name not in entry.options]:
+        raise ValueError(f"{method} has no option {unknown[0]!r}")
+    mle.check_support(sample, model, given)
+    fields = entry.estimate(sample, model, given, whole(digits, "digits", MAX_DIGITS), **options)
+    return Fit(model, method, {name: fields["parameters"][name] for name in given}, **fields)

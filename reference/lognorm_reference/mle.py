@@ -1,0 +1,214 @@
+"""Maximum likelihood for the four models, with any parameters fixed."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from mpmath import mp, mpf
+
+from . import likelihood, search, two_parameter
+from .errors import NoEstimateError, Reason
+from .exact import Exact, Matrix, Real, difference, exact, real, show
+from .matrices import inverse
+from .parameters import PARAMETERS, reals
+from .precision import Scaled, confirm, extra_digits, guard_digits, tolerance, working
+from .profile import Point
+from .result import estimate
+from .sample import Sample, as_sample
+from .two_parameter import Normal
+
+Fixed = Mapping[str, Exact]
+
+
+def mle(sample: Sample, model: str, fixed: Fixed, digits: int) -> dict[str, Any]:
+    """The root of the likelihood equations: with a free threshold, the highest local maximum."""
+    guard = guard_digits(sample, model, fixed)
+    if len(fixed) == len(PARAMETERS[model]):
+        return dict(confirm(lambda: at_maximum(sample, model, fixed, {}), digits, guard))
+    if not has_free_threshold(model, fixed):
+        return dict(confirm(lambda: _without_search(sample, model, fixed), digits, guard))
+    scans = scan(sample, model, fixed)
+    brackets = search.peaks(scans)
+
+    def compute() -> dict[str, Any]:
+        return at_point(sample, model, fixed, search.highest(scans, brackets, model), digits)
+
+    try:
+        return dict(confirm(compute, digits, guard))
+    except NoEstimateError:
+        if not (sample.lower_ends() and sample.upper_ends()):
+            raise NoEstimateError(Reason.ONE_SIDED) from None
+        raise
+
+
+def profile_loglik(data: Any, thresholds: Iterable[Any], *, digits: int = 50) -> list[Real]:
+    """The lognormal3 log-likelihood maximised over mu and sigma at each threshold."""
+    sample = as_sample(data)
+
+    def at(threshold: Exact) -> Real:
+        fixed = {"threshold": threshold}
+        check_support(sample, "lognormal3", fixed)
+
+        def compute() -> Scaled:
+            normal = on_normal_scale(sample, "lognormal3", fixed)
+            check_spread(sample, None, threshold)
+            if ended := two_parameter.boundary(normal, None, None):
+                return Scaled(ended[1], 1)
+            return Scaled(two_parameter.maximise(normal).value - normal.n * normal.mean, 1)
+
+        return confirm(compute, digits, guard_digits(sample, "lognormal3", fixed))
+
+    return [at(exact(threshold, "a threshold")) for threshold in thresholds]
+
+
+def has_free_threshold(model: str, fixed: Fixed) -> bool:
+    """Whether the fit needs the search; the extended model at shape 0 is the normal one."""
+    if model == "extended":
+        return fixed.get("shape") != 0
+    return model == "lognormal3" and "threshold" not in fixed
+
+
+def check_support(sample: Sample, model: str, fixed: Fixed) -> None:
+    """Refuse fixed parameters under which the sample is impossible."""
+    if (x := likelihood.outside_support(sample, model, fixed)) is not None:
+        held = ", ".join(f"{name} = {show(value)}" for name, value in fixed.items())
+        raise ValueError(f"the observation {show(x)} is outside the support with {held}")
+
+
+def on_normal_scale(sample: Sample, model: str, fixed: Fixed) -> Normal:
+    """x, ln x or ln(x - threshold)."""
+    return two_parameter.transformed(sample, _transformation(model, fixed))
+
+
+def _transformation(model: str, fixed: Fixed) -> Callable[[Exact], Real | None]:
+    if model in ("normal", "extended"):
+        return real
+    threshold = fixed.get("threshold", 0.0)
+    shift = real(threshold)
+    return lambda x: mp.log(real(x) - shift) if x > threshold else None
+
+
+def check_spread(
+    sample: Sample, contains: Callable[[Any, Any], bool] | None, floor: Exact | None = None
+) -> None:
+    """Refuse a sample that a point mass fits: one point in the closure of every observation.
+
+    `contains(lo, hi)` says whether a fixed median is that point; limits up to `floor` are void.
+    """
+    lo = max((x for x in sample.lower_ends() if floor is None or x > floor), default=None)
+    hi = min(sample.upper_ends(), default=None)
+    one_sided = lo is None or hi is None
+    if (lo is None or hi is None or lo <= hi) and (contains is None or contains(lo, hi)):
+        raise NoEstimateError(Reason.ONE_SIDED if one_sided else Reason.SIGMA_ZERO)
+
+
+def solve(sample: Sample, model: str, fixed: Fixed) -> tuple[Normal, two_parameter.State]:
+    """The maximum when no threshold is free, or the reason why there is none."""
+    given = reals(fixed)
+    mu, sigma = given.get("mu", given.get("location")), given.get("sigma", given.get("scale"))
+    y = _transformation(model, fixed)
+    floor = None if y is real else fixed.get("threshold", 0.0)
+    if sigma is None:
+
+        def contains(lo: Exact | None, hi: Exact | None) -> bool:
+            return (lo is None or y(lo) <= mu) and (hi is None or mu <= y(hi))
+
+        check_spread(sample, None if mu is None else contains, floor)
+    normal = two_parameter.transformed(sample, y)
+    if ended := two_parameter.boundary(normal, mu, sigma):
+        sides = {lo is None for lo, hi, _ in normal.censored if (lo, hi) != (None, None)}
+        raise NoEstimateError(ended[0] if len(sides) == 2 else Reason.ONE_SIDED)
+    return normal, two_parameter.maximise(normal, mu, sigma)
+
+
+def _without_search(sample: Sample, model: str, fixed: Fixed) -> dict[str, Any]:
+    normal, state = solve(sample, model, fixed)
+    if model == "extended":
+        return at_maximum(sample, model, fixed, {"location": state.mu, "scale": state.sigma})
+    # Two values with the same mean and variance stand for all the exact ones.
+    sd, half = mp.sqrt(normal.variance), mpf(normal.n) / 2
+    pair = [(normal.mean - sd, half), (normal.mean + sd, half)]
+    jet = likelihood.total(pair, normal.censored, "normal", [state.mu, state.sigma])
+    hessian = [[*row, mp.zero] for row in jet.hessian] + [[mp.zero] * 3]
+    size = len(PARAMETERS[model])
+    covariance = _covariance([row[:size] for row in hessian[:size]], model, fixed)
+    loglik = jet.value - (0 if model == "normal" else normal.n * normal.mean)
+    return estimate({"mu": state.mu, "sigma": state.sigma} | reals(fixed), loglik, covariance)
+
+
+def scan(sample: Sample, model: str, fixed: Fixed) -> list[list[Point]]:
+    """Scan the profile on each side that the shape may take: positive first."""
+    median = fixed.get("location")
+    if not (sample.lower_ends() and sample.upper_ends()) and median is None:
+        raise NoEstimateError(Reason.ONE_SIDED)
+
+    def contains(lo: Exact | None, hi: Exact | None) -> bool:
+        return median is None or ((lo is None or lo <= median) and (hi is None or median <= hi))
+
+    if ("scale" if model == "extended" else "sigma") not in fixed:
+        check_spread(sample, contains)
+    sides = [1, -1] if model == "extended" else [1]
+    if "shape" in fixed:
+        sides = [1 if fixed["shape"] > 0 else -1]
+
+    def one_side(side: int) -> list[Point]:
+        held = {"sigma" if k == "shape" else k: v for k, v in fixed.items()}
+        if side < 0:
+            held = {k: v if k == "scale" else -v for k, v in held.items()}
+        return search.scan(sample if side > 0 else sample.mirrored(), held, side)
+
+    guard = guard_digits(sample, model, fixed)
+    for factor in (1, 3, 9):
+        try:
+            with working(search.SCAN_DIGITS + guard // 2, factor * (guard + 10) - 10):
+                return [one_side(side) for side in sides]
+        except ZeroDivisionError:
+            continue
+    raise ArithmeticError("could not follow the profile at any working precision")
+
+
+def parameters_at(point: Point, model: str) -> dict[str, Real]:
+    """The model's parameters at a point of the profile."""
+    branch, kappa, mean, sd = point.branch, point.kappa, point.mean, point.sd
+    if model == "lognormal3":
+        threshold = real(branch.anchor) - branch.gap(point.t)
+        return {"mu": kappa * mean - mp.log(kappa), "sigma": kappa * sd, "threshold": threshold}
+    median = real(branch.origin) + (mp.expm1(kappa * mean) / kappa if kappa else mean)
+    return {
+        "shape": branch.side * kappa * sd,
+        "location": branch.side * median,
+        "scale": sd * mp.exp(kappa * mean),
+    }
+
+
+def at_point(sample: Sample, model: str, fixed: Fixed, point: Point, digits: int) -> dict[str, Any]:
+    """The fit at a maximum of the profile, in enough digits to tell the threshold from the data."""
+    branch = point.branch
+    ratio = mp.log10(branch.gap(point.t) / real(branch.span)) if point.kappa else 0
+    with extra_digits(4 * ratio if ratio > 0 else -2 * ratio):
+        point = branch.at(point.t)
+        distance = real(difference(branch.origin, branch.anchor)) + branch.gap(point.t)
+        return at_maximum(sample, model, fixed, parameters_at(point, model), distance, digits)
+
+
+def at_maximum(
+    sample: Sample,
+    model: str,
+    fixed: Fixed,
+    free: Mapping[str, Real],
+    distance: Real = 0,
+    digits: int | None = None,
+) -> dict[str, Any]:
+    """The fit at these values, once the general formulas agree that they are a maximum."""
+    values = {**free, **reals(fixed)}
+    parameters = {name: values[name] for name in PARAMETERS[model]}
+    loglik, gradient, hessian = likelihood.derivatives(sample, model, parameters)
+    covariance = _covariance(hessian, model, fixed)
+    gain = mp.fdot(gradient, [mp.fdot(row, gradient) for row in covariance])
+    if gain > sample.n * (mpf(100) ** -digits if digits else tolerance()):
+        raise ZeroDivisionError("the score does not vanish at this precision")
+    return estimate(parameters, loglik, covariance, distance)
+
+
+def _covariance(hessian: Matrix, model: str, fixed: Fixed) -> Matrix:
+    known = [i for i, name in enumerate(PARAMETERS[model]) if name in fixed]
+    return inverse([[-entry for entry in row] for row in hessian], known)

@@ -1,0 +1,139 @@
+"""Every result is computed at two precisions, and returned only if they agree."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
+from itertools import pairwise
+from math import ceil, log10
+from typing import Any, NamedTuple
+
+from mpmath import mp, mpf
+
+from .errors import NoEstimateError
+from .exact import Exact, Matrix, Real, difference, whole
+from .sample import Sample
+
+MAX_DIGITS = 1000  # that a caller may ask for
+MAX_WORKING_DIGITS = 10_000
+SURPLUS = (10, 20, 50, 120, 300, 700, 1500)  # digits beyond those asked for, run by run
+
+_target: ContextVar[int] = ContextVar("target")
+
+
+class Scaled(NamedTuple):
+    """A value that may vanish, so that its error counts against max(|value|, scale)."""
+
+    value: Real
+    scale: Real
+
+
+def scaled_matrix(matrix: Matrix) -> list[list[Scaled]]:
+    """Entry (i, j) counts against sqrt(Vii Vjj)."""
+    size = [mp.sqrt(abs(row[i])) for i, row in enumerate(matrix)]
+    return [
+        [Scaled(v, size[i] * size[j]) for j, v in enumerate(row)] for i, row in enumerate(matrix)
+    ]
+
+
+def tolerance() -> Real:
+    """The relative error at which an iteration stops."""
+    return mpf(10) ** -_target.get()
+
+
+@contextmanager
+def working(target: int, guard: int = 0) -> Iterator[None]:
+    """Iterate to `target` digits, in arithmetic that has `guard` more to lose."""
+    token = _target.set(target)
+    try:
+        with mp.workdps(target), extra_digits(guard + 10):
+            yield
+    finally:
+        _target.reset(token)
+
+
+def extra_digits(digits: Real) -> Any:
+    """A context with more digits, for a step that is known to lose them."""
+    if mp.dps + digits > MAX_WORKING_DIGITS:
+        raise ArithmeticError(f"the result needs more than {MAX_WORKING_DIGITS} working digits")
+    return mp.extradps(max(0, int(digits)))
+
+
+def decades(value: Exact) -> float:
+    """log10 |value|, also beyond the range of a float."""
+    numerator, denominator = abs(value).as_integer_ratio()
+    return log10(numerator) - log10(denominator)
+
+
+def guard_digits(sample: Sample, model: str, given: Mapping[str, Exact]) -> int:
+    """Digits that second differences of these numbers can lose.
+
+    Without them a gap that is absorbed at two precisions alike could pass as confirmed.
+    """
+    places = ["threshold", "location"] + ["mu"] * (model == "normal")
+    length = "sigma" if model == "normal" else "scale"
+    values = sorted(dict.fromkeys(sample.values() + [given[k] for k in places if k in given]))
+    gaps = [
+        b - a if isinstance(a, float) and isinstance(b, float) and a * b > 0 else difference(b, a)
+        for a, b in pairwise(values)
+    ]
+    lengths = [given[length]] if length in given else []
+    largest = max(abs(values[0]), abs(values[-1]), *lengths) or Fraction(1)
+    lost = max(0, decades(largest) - decades(min(gaps + lengths, default=largest)))
+    if model != "normal":
+        lost += sum(abs(decades(given[k])) for k in ("sigma", "shape") if given.get(k))
+        lost += decades(1 + abs(given.get("mu", 0.0)))
+    return ceil(2 * lost + log10(sample.n))
+
+
+def confirm(compute: Callable[[], Any], digits: int, guard: int = 0) -> Any:
+    """Run `compute` at rising precision until two runs agree to `digits`, verdicts included.
+
+    The result is any nesting of lists and dicts; `Scaled` values come back as plain numbers.
+    """
+    digits = whole(digits, "digits", MAX_DIGITS)
+    previous: Any = _Disagreement()
+    for surplus in SURPLUS:
+        with working(digits + surplus, guard):
+            try:
+                current = compute()
+            except NoEstimateError as refusal:
+                if isinstance(previous, NoEstimateError) and previous.reason == refusal.reason:
+                    raise
+                current = refusal
+            except ZeroDivisionError:  # something cancelled completely
+                current = _Disagreement()
+            else:
+                try:
+                    return _agreed(previous, current, mpf(10) ** -(digits + 1))
+                except _Disagreement:
+                    pass
+            previous = current
+    raise ArithmeticError(f"could not confirm {digits} digits at any working precision")
+
+
+class _Disagreement(Exception):
+    """Two runs differ."""
+
+
+def _agreed(old: Any, new: Any, error: Real) -> Any:
+    if type(old) is not type(new):
+        raise _Disagreement
+    if isinstance(new, dict | list) and len(old) != len(new):
+        raise _Disagreement
+    if isinstance(new, dict):
+        return {key: _agreed(old.get(key), value, error) for key, value in new.items()}
+    if isinstance(new, list):
+        return [_agreed(a, b, error) for a, b in zip(old, new, strict=True)]
+    if isinstance(new, Scaled):
+        if old.value == new.value:
+            return new.value
+        change = abs(new.value - old.value)
+        if mp.isfinite(change) and change <= error * max(abs(new.value), new.scale):
+            # What is smaller than its own change is the rounding noise of a zero.
+            return new.value if abs(new.value) > 2 * change else mpf(0)
+    elif isinstance(new, mpf):
+        return _agreed(Scaled(old, 0), Scaled(new, 0), error)
+    elif old == new:
+        return new
+    raise _Disagreement

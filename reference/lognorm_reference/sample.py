@@ -1,0 +1,120 @@
+"""One type for complete, Type I, Type II, multiply censored and grouped samples."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+from .exact import Exact, show, whole
+from .exact import exact as number
+
+Counted: TypeAlias = tuple[tuple[Exact, int], ...]
+Censored: TypeAlias = tuple[Exact | None, Exact | None, int]  # None: unbounded on that side
+
+
+class Sample:
+    """Exact values, left and right limits and intervals: sorted, with ties merged into counts.
+
+    An entry is `value` or `(value, count)`; an interval is `(lo, hi)` or `(lo, hi, count)`.
+    """
+
+    def __init__(
+        self, exact: Any = (), left: Any = (), right: Any = (), interval: Any = ()
+    ) -> None:
+        points = _tally(exact, "an exact value")
+        spans: Counter[tuple[Exact, Exact]] = Counter()
+        for (lo, hi), count in _entries(interval, "an interval", 2):
+            if lo > hi:
+                raise ValueError(f"the interval ({show(lo)}, {show(hi)}) is reversed")
+            if lo == hi:
+                points[lo] += count
+            else:
+                spans[lo, hi] += count
+        self.exact: Counted = tuple(sorted(points.items()))
+        self.left: Counted = tuple(sorted(_tally(left, "a left limit").items()))
+        self.right: Counted = tuple(sorted(_tally(right, "a right limit").items()))
+        self.interval = tuple((lo, hi, count) for (lo, hi), count in sorted(spans.items()))
+        self.censored: tuple[Censored, ...] = (
+            *((None, hi, count) for hi, count in self.left),
+            *((lo, None, count) for lo, count in self.right),
+            *self.interval,
+        )
+        self.n = sum(points.values()) + sum(count for _, _, count in self.censored)
+        if not self.n:
+            raise ValueError("the sample is empty")
+
+    @classmethod
+    def from_ranks(cls, values: Iterable[Any], ranks: Iterable[Any], n: Any) -> "Sample":
+        """A multiply Type II sample: `values` are the order statistics of these ranks among n."""
+        n = whole(n, "n")
+        xs = [number(value, "a value") for value in values]
+        rs = [whole(rank, "a rank", n) for rank in ranks]
+        if not xs or len(xs) != len(rs):
+            raise ValueError(f"there are {len(xs)} values and {len(rs)} ranks")
+        known = sorted(zip(rs, xs, strict=True))
+        gaps = []
+        for (r, x), (next_r, next_x) in pairwise(known):
+            if r == next_r:
+                raise ValueError(f"rank {r} is given twice")
+            if x > next_x:
+                raise ValueError(f"{show(next_x)} at rank {next_r} is below the value at rank {r}")
+            if next_r > r + 1:
+                gaps.append((x, next_x, next_r - r - 1))
+        (first, lowest), (last, highest) = known[0], known[-1]
+        left = [(lowest, first - 1)] if first > 1 else []
+        right = [(highest, n - last)] if last < n else []
+        return cls(xs, left, right, gaps)
+
+    def lower_ends(self) -> list[Exact]:
+        """The values that some observation is known to be at or above."""
+        return [x for x, _ in self.exact] + [lo for lo, _, _ in self.censored if lo is not None]
+
+    def upper_ends(self) -> list[Exact]:
+        """The values that some observation is at or below; the least bounds the threshold."""
+        return [x for x, _ in self.exact] + [hi for _, hi, _ in self.censored if hi is not None]
+
+    def values(self) -> list[Exact]:
+        """Every distinct value and limit, in order."""
+        return sorted(dict.fromkeys(self.lower_ends() + self.upper_ends()))
+
+    def mirrored(self) -> "Sample":
+        """The sample of -x."""
+        exact, left, right = (
+            [(-x, count) for x, count in group] for group in (self.exact, self.right, self.left)
+        )
+        return Sample(exact, left, right, [(-hi, -lo, count) for lo, hi, count in self.interval])
+
+    def __repr__(self) -> str:
+        return f"Sample({self.exact}, {self.left}, {self.right}, {self.interval})"
+
+
+def as_sample(data: Any, model: str = "normal") -> Sample:
+    """`data` as a Sample that the model can describe."""
+    sample = data if isinstance(data, Sample) else Sample(data)
+    if model == "lognormal":
+        least = min(sample.upper_ends() + [x for x, _ in sample.right])
+        if least <= 0:
+            raise ValueError(f"the lognormal model needs positive values, not {show(least)}")
+    return sample
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _entries(entries: Any, what: str, width: int) -> Iterator[tuple[list[Exact], int]]:
+    if not _is_sequence(entries):
+        raise ValueError(f"expected a sequence with {what} in each entry, not {entries!r}")
+    for entry in entries:
+        fields = list(entry) if _is_sequence(entry) else [entry]
+        if len(fields) not in (width, width + 1):
+            raise ValueError(f"{entry!r} is not {what} with an optional count")
+        count = whole(fields[width], "a count") if len(fields) > width else 1
+        yield [number(field, what) for field in fields[:width]], count
+
+
+def _tally(entries: Any, what: str) -> Counter[Exact]:
+    counts: Counter[Exact] = Counter()
+    for (value,), count in _entries(entries, what, 1):
+        counts[value] += count
+    return counts
