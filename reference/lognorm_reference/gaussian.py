@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import cache
+from statistics import NormalDist
 
 from mpmath import mp, mpf
 
@@ -63,10 +64,10 @@ def quantile(p: Exact) -> Real:
     if p >= 0.5:
         return mpf(0) if p == 0.5 else -quantile(1 - Fraction(p))
     log_p = mp.log(real(p))
-    z = -mp.sqrt(-2 * log_p)  # below the root, so the iterates rise to it
+    z = mpf(NormalDist().inv_cdf(float(p))) if p > 1e-300 else -mp.sqrt(-2 * log_p)
     while True:
         value, _, slope = censored(None, z)
         step = (log_p - value) / slope
         z += step
-        if step < tolerance():
+        if abs(step) < tolerance():
             return z

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from . import mle
+from . import amle, closed_form, harter_moore, linear, mle, shape_walk
 from .errors import UnsupportedError
 from .exact import whole
 from .parameters import PARAMETERS, names_of, read
@@ -21,8 +21,21 @@ class Method(NamedTuple):
     options: tuple[str, ...] = ()
 
 
+TWO = ("normal", "lognormal")
+THREE = ("lognormal3", "extended")
 METHODS = {
     "mle": Method(mle.mle, tuple(PARAMETERS), can_fix=True),
+    "harter-moore": Method(
+        harter_moore.harter_moore, (*TWO, "lognormal3"), True, ("tolerance", "max_steps")
+    ),
+    "komori-hirose": Method(shape_walk.komori_hirose, THREE),
+    "munro-wixley": Method(shape_walk.munro_wixley, THREE),
+    "least-squares-1": Method(closed_form.least_squares_1, TWO),
+    "least-squares-2": Method(closed_form.least_squares_2, TWO),
+    "persson-rootzen": Method(closed_form.persson_rootzen, TWO),
+    "amle": Method(amle.amle, TWO),
+    "blue": Method(linear.blue, TWO),
+    "gupta": Method(linear.gupta, TWO),
 }
 
 

@@ -36,9 +36,14 @@ def scaled_matrix(matrix: Matrix) -> list[list[Scaled]]:
     ]
 
 
+def target_digits() -> int:
+    """The digits to which the current run iterates."""
+    return _target.get()
+
+
 def tolerance() -> Real:
     """The relative error at which an iteration stops."""
-    return mpf(10) ** -_target.get()
+    return mpf(10) ** -target_digits()
 
 
 @contextmanager
