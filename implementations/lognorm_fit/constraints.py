@@ -1,0 +1,91 @@
+"""Parameters that are known while the threshold is sought."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lognorm_fit.arrays import Array, Real
+from lognorm_fit.bending import Bent, Cross, Gauge
+from lognorm_fit.newton import Free
+from lognorm_fit.terms import Derivatives
+
+
+class Known(NamedTuple):
+    mu: float | None = None
+    sigma: float | None = None
+    location: float | None = None
+    scale: float | None = None
+
+    @property
+    def free(self) -> Free:
+        """What is left to maximise at each threshold."""
+        if self.scale is not None:
+            return Free.TIED if self.location is None else Free.NEITHER
+        return Free.of(self.mu is None and self.location is None, self.sigma is None)
+
+    @property
+    def reaches_normal_limit(self) -> bool:
+        """A known mu or sigma lets the distribution only widen or drift away on the way there."""
+        return self.mu is None and self.sigma is None
+
+    def lengths(self, edge: Real) -> list[Real]:
+        """The distances that the known parameters add to those among the data."""
+        median = None if self.mu is None else np.exp(self.mu)
+        offset = None if self.location is None else self.location - edge
+        return [length for length in (median, offset, self.scale) if length is not None]
+
+    def gauge(self, spread: float) -> Gauge:
+        if self.scale is not None:
+            return Gauge.LINEAR
+        if self.mu is not None or abs(self.sigma or spread) >= 0.5:
+            return Gauge.LOG
+        return Gauge.LINEAR if self.sigma is None else Gauge.SHIFTED
+
+
+def matrices(at: Derivatives, cross: Cross) -> tuple[Array, Array]:
+    """The gradient and Hessian in (a, b, c), on the last axes."""
+    hessian = [[at.aa, at.ab, cross.ac], [at.ab, at.bb, cross.bc], [cross.ac, cross.bc, cross.cc]]
+    return _vector(at.a, at.b, cross.c), _matrix(hessian)
+
+
+def reduced(
+    known: Known,
+    at: Derivatives,
+    cross: Cross,
+    gauge: Gauge,
+    mean: Real,
+    spread: Real,
+    pivot: Bent | None,
+) -> tuple[Derivatives, Cross, Array]:
+    """The derivatives when a follows a known location and b a known scale.
+
+    Also returns the matrix that takes a change in the remaining coordinates to one in all three.
+    """
+    ties = []  # a coordinate, with its first and second derivatives in the others
+    if pivot:  # z stays 0 at the location
+        p, q = (motion / spread for motion in pivot.motion(gauge))
+        ties.append((0, [0, 0, p], [[0, 0, 0], [0, 0, p], [0, p, q]]))
+        if known.scale is not None:
+            ties.append((1, [0, 0, pivot.far], [[0, 0, 0]] * 3))
+    elif known.scale is not None:  # ln(1 + b) = mean c + spread a (1 + c) / (1 + b)
+        second = [[-spread * spread, 0, spread], [0, 0, 0], [spread, 0, mean * mean]]
+        ties.append((1, [spread, 0, mean], second))
+    gradient, hessian = matrices(at, cross)
+    carry: Array = np.eye(3)
+    for index, first, second in ties:
+        step = _matrix([first if row == index else list(np.eye(3)[row]) for row in range(3)])
+        bend = gradient[..., index, None, None] * _matrix(second)
+        hessian = np.swapaxes(step, -1, -2) @ hessian @ step + bend
+        gradient = np.einsum("...i,...ij->...j", gradient, step)
+        carry = carry @ step
+    (a, b, c), ((aa, ab, ac), (_, bb, bc), (_, _, cc)) = gradient.T, hessian.T
+    return Derivatives(at.value, a, b, aa, ab, bb), Cross(c, ac, bc, cc, cross.size), carry
+
+
+def _vector(*entries: Real) -> Array:
+    return np.stack(np.broadcast_arrays(*entries), axis=-1)
+
+
+def _matrix(rows: list[list[Real]]) -> Array:
+    flat = _vector(*(entry for row in rows for entry in row))
+    return flat.reshape(*flat.shape[:-1], 3, 3)

@@ -1,0 +1,151 @@
+"""Profile-likelihood limits, as the extremes of a quantity over the likelihood region.
+
+At each threshold the region is convex in the local coordinates (a, b), so its boundary is traced
+along rays from the maximum. The best point of that boundary is then sought over the thresholds.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from lognorm_fit import three_parameter, two_parameter
+from lognorm_fit.arrays import Array
+from lognorm_fit.newton import Free
+from lognorm_fit.quantities import Quantity
+from lognorm_fit.sample import Observations
+from lognorm_fit.search import grid, turning_points
+from lognorm_fit.terms import Terms
+from lognorm_fit.threshold_profile import NORMAL_LIMIT
+
+Objective = Callable[[float, float], float]  # of the mean and spread; to be made largest
+_ENDLESS = 1e-12  # 1 + b below this: sigma is unbounded in the region
+
+
+def extreme(
+    sample: Observations,
+    solution: two_parameter.Solution | three_parameter.Solution,
+    target: Quantity,
+    sign: int,
+    drop: float,
+) -> float:
+    """The quantity's least (sign -1) or greatest value within `drop` of the maximum."""
+    if isinstance(solution, three_parameter.Solution):
+        return sign * _Ridge(sample, solution, drop).largest(target, sign)
+
+    def objective(mean: float, spread: float) -> float:
+        return sign * target.value(solution, mean, spread)
+
+    start = solution.mean, solution.spread
+    return sign * _on_boundary(solution.terms, solution.free, *start, drop, objective)
+
+
+def _on_boundary(
+    terms: Terms, free: Free, mean: float, spread: float, drop: float, objective: Objective
+) -> float:
+    if drop <= 0 or free is Free.NEITHER:
+        return objective(mean, spread)
+    top = terms.derivatives(mean, spread)
+    covariance = two_parameter.local_covariance(top, free)
+
+    def along(direction: Array) -> float:
+        a, b = direction * math.sqrt(2 * drop)
+        wall = (_ENDLESS - 1) / b if b < 0 else math.inf
+
+        def moved(radius: float) -> tuple[float, float]:
+            return mean + radius * a * spread / (1 + radius * b), spread / (1 + radius * b)
+
+        def margin(radius: float) -> float:
+            return float(terms.derivatives(*moved(radius)).value - top.value + drop)
+
+        inner, outer = 0.0, min(1.0, wall / 2)
+        while margin(outer) > 0:
+            if outer == wall:
+                gain = objective(*moved(wall)) - objective(*moved(wall * (1 - 1e-6)))
+                return math.inf if not gain <= 0 else objective(*moved(wall))
+            inner, outer = outer, min(1.5 * outer, wall)
+        return objective(*moved(brentq(margin, inner, outer, xtol=1e-15)))
+
+    if free is not Free.BOTH:
+        direction = np.sqrt(covariance.diagonal())
+        return max(along(direction), along(-direction))
+    root = np.linalg.cholesky(covariance)
+    angles = np.linspace(0, 2 * math.pi, 13)[:-1]
+    return _largest(lambda x: along(root @ [math.cos(x), math.sin(x)]), angles)
+
+
+def _largest(function: Callable[[float], float], points: Array) -> float:
+    """The maximum of a periodic function, refined from the best of evenly spaced points."""
+    values = [function(x) for x in points]
+    best, step = int(np.nanargmax(values)), points[1] - points[0]
+    seen = [values[best]]
+
+    def cost(x: float) -> float:
+        seen.append(function(points[best] + x))
+        return -seen[-1] if math.isfinite(seen[-1]) else -seen[0]
+
+    if math.isfinite(seen[0]):
+        minimize_scalar(cost, bounds=(-step, step), method="bounded", options={"xatol": 1e-8})
+    return float(np.nanmax(seen))
+
+
+class _Ridge:
+    """The thresholds in the region, by an index that is t, or -t for a negative shape."""
+
+    def __init__(self, sample: Observations, best: three_parameter.Solution, drop: float) -> None:
+        self.model, self.floor = best.model, best.loglik() - drop
+        self.profiles = {best.side: best.profile}
+        if self.model == "extended":
+            self.profiles = dict(three_parameter.profiles(sample, self.model, {}))
+        self.centre = best.side * best.point.t
+
+    def at(self, index: float) -> three_parameter.Solution:
+        side = -1.0 if index < 0 and self.model == "extended" else 1.0
+        point = self.profiles[side](0, np.float64(max(side * index, NORMAL_LIMIT)))
+        return three_parameter.Solution(self.model, self.profiles[side], side, point)
+
+    def margin(self, index: float) -> float:
+        return self.at(index).loglik() - self.floor
+
+    def end(self, direction: int) -> tuple[float, bool]:
+        """Where the region ends, and whether it was cut there before the likelihood had fallen."""
+        stops = []
+        for side, profile in self.profiles.items():
+            t, valleys = grid(profile), np.atleast_1d(turning_points(profile, -1)[1].t)
+            t = np.concatenate([np.maximum(t, 0), valleys[valleys > 0]])
+            if len(valleys) and profile(0, t.max()).slope > 0:
+                t = t[t <= valleys.max()]  # beyond the last valley lies only the spike
+            stops += list(side * t)
+        last = self.centre
+        for stop in sorted(stops, reverse=direction < 0):
+            if direction * (stop - last) > 0:
+                if self.margin(stop) < 0:
+                    return brentq(self.margin, last, stop, xtol=1e-30, rtol=1e-15), False
+                last = stop
+        return last, True
+
+    def largest(self, target: Quantity, sign: int) -> float:
+        def best_at(index: float) -> float:
+            at = self.at(index)
+            terms, point = at.profile.bent(0, at.point.t).terms, at.point
+            if abs(point.spread) > 1e6 * point.t and not terms.count:
+                return math.inf  # sigma is unbounded at this threshold
+            return _on_boundary(
+                *(terms, at.profile.free, point.mean, point.spread, at.loglik() - self.floor),
+                lambda mean, spread: sign * target.value(at, mean, spread),
+            )
+
+        if target.name == "threshold":
+            index, cut = self.end(sign)
+            return math.inf if cut else sign * float(self.at(index).parameters()["threshold"])
+        (low, low_cut), (high, high_cut) = self.end(-1), self.end(1)
+        # The region's width has a square root at each end, which the cosine makes smooth.
+        angles = np.linspace(0, math.pi, 9)
+        best = _largest(lambda x: best_at(low + (high - low) * math.sin(x / 2) ** 2), angles)
+        # A quantile or the mean has a value at the normal limit; the parameters have none.
+        closed = self.model == "lognormal3" and low == 0 and target.name in ("mean", "quantile")
+        for index, cut in ((low, low_cut and not closed), (high, high_cut)):
+            if cut and (at_cut := best_at(index)) >= best - 1e-13 * abs(at_cut):
+                return math.inf
+        return best

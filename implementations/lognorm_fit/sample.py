@@ -1,0 +1,176 @@
+"""Samples: exact values, censoring limits and intervals, each with a count."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lognorm_fit.arrays import Array, Real, anywhere, at_least, at_most
+from lognorm_fit.inputs import counted, finite_array, whole_number
+
+NOTHING: Array = np.empty(0)
+NO_INTERVALS: Array = np.empty((0, 2))
+
+
+@dataclass(eq=False)
+class Observations:
+    """One sample, or a batch of samples (one a column) that share their counts."""
+
+    exact: Array
+    exact_counts: Array
+    left: Array
+    left_counts: Array
+    right: Array
+    right_counts: Array
+    interval: Array  # (start, end) pairs; a batch has none
+    interval_counts: Array
+    widths: Array  # of the intervals: once the ends are rescaled, their difference may cancel
+
+    @property
+    def n(self) -> int:
+        counts = self.exact_counts, self.left_counts, self.right_counts, self.interval_counts
+        return sum(int(part.sum()) for part in counts)
+
+    @property
+    def censored(self) -> bool:
+        return bool(len(self.left) or len(self.right) or len(self.interval))
+
+    def core(self) -> tuple[Real, Real]:
+        """The least upper end (the "smallest observation") and the greatest lower end."""
+        edge, top = np.inf, -np.inf
+        for ends in (self.exact, self.left, self.interval[:, 1]):
+            if len(ends):
+                edge = at_most(edge, ends[0] if len(ends) == 1 else np.minimum.reduce(ends))
+        for ends in (self.exact, self.right, self.interval[:, 0]):
+            if len(ends):
+                top = at_least(top, ends[0] if len(ends) == 1 else np.maximum.reduce(ends))
+        return edge, top
+
+    def points(self) -> Array:
+        """Every value, limit and end of an interval."""
+        parts = [self.exact, self.left, self.right, self.interval.ravel()]
+        return np.concatenate([part for part in parts if len(part)])
+
+    def mapped(self, change: Callable[[Array], Array]) -> "Observations":
+        """With `change` applied to the exact values and the limits."""
+        exact, left, right = (
+            change(part) if len(part) else part for part in (self.exact, self.left, self.right)
+        )
+        return Observations(
+            *(exact, self.exact_counts, left, self.left_counts, right, self.right_counts),
+            *(self.interval, self.interval_counts, self.widths),
+        )
+
+    def standardised(self, origin: Real, unit: Real) -> "Observations":
+        result = self.mapped(lambda x: (x - origin) / unit)
+        if len(self.interval):
+            result.interval, result.widths = (self.interval - origin) / unit, self.widths / unit
+        return result
+
+    def mirrored(self) -> "Observations":
+        result = self.mapped(np.negative)
+        result.left, result.right = result.right, result.left
+        result.left_counts, result.right_counts = self.right_counts, self.left_counts
+        result.interval = -self.interval[:, ::-1]
+        return result
+
+    def require_positive(self) -> None:
+        ends = self.exact, self.left, self.right, self.interval[:, 1]
+        for values in ends:
+            if len(values) and anywhere(bad := values <= 0):
+                raise ValueError(f"lognormal values must be positive, and {values[bad][0]} is not")
+
+
+class Sample(Observations):
+    """Any mix of exact, left-, right- and interval-censored values.
+
+    An entry is a number or `(number, count)`; an interval is `(start, end)` or
+    `(start, end, count)`. An interval of zero width is an exact value.
+    """
+
+    def __init__(self, exact: Any = (), left: Any = (), right: Any = (), interval: Any = ()):
+        self.exact, self.exact_counts = _read(exact, "exact value")
+        self.left, self.left_counts = _merged(*_read(left, "left limit"))
+        self.right, self.right_counts = _merged(*_read(right, "right limit"))
+        self.interval, self.interval_counts, self.widths = NO_INTERVALS, NOTHING, NOTHING
+        if not _absent(interval):
+            self._add_intervals(*counted(interval, "interval", width=2))
+        if not (len(self.exact) or self.censored):
+            raise ValueError("the sample is empty")
+
+    def _add_intervals(self, ends: Array, counts: Array) -> None:
+        for start, end in ends[ends[:, 0] > ends[:, 1]][:1]:
+            raise ValueError(f"interval ({start}, {end}) is reversed")
+        thin = ends[:, 0] == ends[:, 1]
+        self.exact = np.concatenate([self.exact, ends[thin, 0]])
+        self.exact_counts = np.concatenate([self.exact_counts, counts[thin]])
+        # Complex numbers sort as pairs, far quicker than rows do.
+        pairs, self.interval_counts = _merged(ends[~thin, 0] + 1j * ends[~thin, 1], counts[~thin])
+        self.interval = np.column_stack([pairs.real, pairs.imag])
+        with np.errstate(over="ignore"):
+            self.widths = pairs.imag - pairs.real
+
+    @classmethod
+    def from_ranks(cls, values: Any, ranks: Any, n: int) -> "Sample":
+        """The multiply Type II sample in which only these ranks (from 1) of `n` were seen."""
+        n = whole_number(n, "n")
+        values = finite_array(values, "value")
+        ranks = np.array([whole_number(rank, "rank") for rank in ranks], dtype=np.int64)
+        if values.shape != ranks.shape or not len(ranks):
+            raise ValueError(f"got {values.size} values and {len(ranks)} ranks")
+        order = np.argsort(ranks)
+        values, ranks = values[order], ranks[order]
+        gaps = np.diff(ranks) - 1
+        if ranks[-1] > n:
+            raise ValueError(f"rank {ranks[-1]} is above n = {n}")
+        for i in np.flatnonzero(gaps < 0)[:1]:
+            raise ValueError(f"rank {ranks[i]} is given twice")
+        for i in np.flatnonzero(values[1:] < values[:-1])[:1]:
+            raise ValueError(f"value {values[i + 1]} is below {values[i]}, which has a lower rank")
+        return cls(
+            values,
+            left=[(values[0], ranks[0] - 1)] if ranks[0] > 1 else (),
+            right=[(values[-1], n - ranks[-1])] if ranks[-1] < n else (),
+            interval=np.column_stack([values[:-1], values[1:], gaps])[gaps > 0],
+        )
+
+
+def as_sample(data: Any) -> Sample:
+    """A Sample from a Sample, a flat sequence of exact values or SciPy's CensoredData."""
+    if isinstance(data, Sample):
+        return data
+    stats = sys.modules.get("scipy.stats")  # whoever has CensoredData has imported it
+    if stats and isinstance(data, stats.CensoredData):
+        # It has no public accessors.
+        return Sample(data._uncensored, data._left, data._right, data._interval)
+    if not hasattr(data, "__len__") and hasattr(data, "__iter__"):
+        data = list(data)
+    sample = Sample(data)
+    nested = (
+        data.ndim > 1 if hasattr(data, "ndim") else {list, tuple, np.ndarray} & {*map(type, data)}
+    )
+    if nested and getattr(data, "shape", ())[1:] != (1,):
+        raise ValueError("expected a flat sequence: use Sample for counts and fit_many for rows")
+    return sample
+
+
+def _absent(entries: Any) -> bool:
+    return isinstance(entries, tuple | list) and not entries
+
+
+def _read(entries: Any, what: str) -> tuple[Array, Array]:
+    return (NOTHING, NOTHING) if _absent(entries) else counted(entries, what)
+
+
+def _merged(limits: Array, counts: Array) -> tuple[Array, Array]:
+    """Each distinct limit once: every one costs an error function at each step of a fit."""
+    if len(limits) < 2:
+        return limits, counts
+    if not anywhere(limits != limits[0]):
+        return limits[:1], np.add.reduce(counts, keepdims=True)
+    order = np.argsort(limits)
+    limits = limits[order]
+    first = np.flatnonzero(np.concatenate([[True], limits[1:] != limits[:-1]]))
+    return limits[first], np.add.reduceat(counts[order], first)

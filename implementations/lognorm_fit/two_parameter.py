@@ -1,0 +1,130 @@
+"""Maximum likelihood for mu and sigma: normal, lognormal, or with a known threshold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lognorm_fit.arrays import Array, Real, anywhere, at_least, choose, total
+from lognorm_fit.axis import Axis
+from lognorm_fit.errors import CODE, OK, NoEstimateError, Reason
+from lognorm_fit.estimate import Estimate, Uncertainty
+from lognorm_fit.newton import Free, maximise, solve
+from lognorm_fit.sample import Observations
+from lognorm_fit.terms import Derivatives, Terms
+
+
+@dataclass(slots=True)
+class Solution:
+    axis: Axis
+    terms: Terms
+    free: Free
+    mean: Real
+    spread: Real
+    verdict: Real
+
+    def estimate(self) -> Estimate:
+        parameters = self.axis.to_model(self.mean, self.spread)
+        return Estimate(parameters, self.verdict, self.loglik, self.uncertainty)
+
+    def loglik(self) -> float:
+        at = self.terms.derivatives(self.mean, self.spread)
+        return float(at.value + self.axis.log_jacobian(self.terms))
+
+    def uncertainty(self) -> Uncertainty:
+        sigma = self.spread * self.axis.sigma_unit  # d mu = sigma da, and d sigma = -sigma db
+        at = self.terms.derivatives(self.mean, self.spread)
+        return Uncertainty(np.array([sigma, -sigma]), local_covariance(at, self.free))
+
+
+def local_covariance(at: Derivatives, free: Free) -> Array:
+    return np.array([solve(at, free, 1.0, 0.0), solve(at, free, 0.0, 1.0)])
+
+
+def maximum(
+    sample: Observations, threshold: float | None, mu: float | None, sigma: float | None
+) -> Solution:
+    """The MLE of whichever of mu and sigma is None. No threshold means the normal model."""
+    free = Free.of(mu is None, sigma is None)
+    edge, top = sample.core()
+    origin, size = edge, top - edge
+    if not len(sample.exact):
+        origin, size = _anchor_without_exact_values(sample, edge, top, threshold, free)
+    if threshold is None and free is not Free.BOTH:
+        size = sigma or at_least(size, abs(mu - origin))
+    solution = _solve(sample, Axis.at(origin, size, threshold), free, mu, sigma, edge, top)
+    if np.ndim(origin) == 0 and abs(solution.mean) > 100 * solution.spread and mu is None:
+        # The origin proved to be a far outlier: measure from the bulk instead.
+        centre = min(solution.axis.value_at(solution.mean), max(edge, top))
+        return _solve(sample, Axis.at(centre, size, threshold), free, mu, sigma, edge, top)
+    return solution
+
+
+def _anchor_without_exact_values(
+    sample: Observations, edge: float, top: float, threshold: float | None, free: Free
+) -> tuple[float, float]:
+    floor = -np.inf if threshold is None else threshold
+    if edge > floor and (edge == np.inf or top <= floor) and free in (Free.BOTH, Free.MEAN):
+        raise NoEstimateError(Reason.ONE_SIDED)
+    if edge < np.inf:
+        return edge, abs(top - edge) if top > floor else 0.0
+    if top <= floor and free is not Free.NEITHER:
+        raise NoEstimateError(Reason.ONE_SIDED)
+    return top if top > floor else floor + max(abs(floor), 1.0), 0.0
+
+
+def _solve(
+    sample: Observations,
+    axis: Axis,
+    free: Free,
+    mu: float | None,
+    sigma: float | None,
+    edge: Real,
+    top: Real,
+) -> Solution:
+    terms = axis.terms(sample)
+    mean = None if mu is None else axis.mean_for(mu)
+    reach = axis(top)
+    verdict: Real = OK
+    if sigma is None:
+        # If one point satisfies every observation, the best fit collapses onto it.
+        collapses = top <= edge if mu is None else (reach <= mean) & (mean <= axis(edge))
+        verdict = choose(collapses, CODE[Reason.SIGMA_ZERO], OK)
+    if not terms.count:
+        verdict = _verdict_without_exact_values(terms, verdict, free, mean, edge, reach)
+        reach = reach if reach > -np.inf else 0.0
+        if reach < 0 and mean is None:
+            mean = reach / 2  # between the limits the likelihood is nearly flat
+    mean, spread = terms.rough_moments(reach, mean)
+    if sigma is not None:
+        spread = np.float64(sigma) / axis.sigma_unit
+    if sample.censored and anywhere(exists := verdict == OK):
+        mean, spread, failed = maximise(terms, mean, choose(exists, spread, np.nan), free)
+        if anywhere(failed & exists):
+            raise ArithmeticError("the likelihood's maximum is beyond the reach of float64")
+    return Solution(axis, terms, free, mean, spread, verdict)
+
+
+def _verdict_without_exact_values(
+    terms: Terms, verdict: int, free: Free, mean: float | None, edge: float, reach: float
+) -> int:
+    if free in (Free.BOTH, Free.SPREAD) and verdict == OK and _spreads_without_end(terms, mean):
+        verdict = CODE[Reason.SIGMA_INFINITE]
+    one_sided = edge == np.inf or reach == -np.inf
+    return CODE[Reason.ONE_SIDED] if verdict != OK and one_sided else verdict
+
+
+def _spreads_without_end(terms: Terms, mean: float | None) -> bool:
+    """Whether the likelihood falls as 1 / sigma rises from 0, which needs one-sided limits only."""
+    groups = [(group.side, np.atleast_1d(group.limits), group.counts) for group in terms.tails]
+    if terms.intervals:
+        if anywhere(terms.intervals.starts > -np.inf):
+            return False
+        groups.append((-1.0, terms.intervals.ends, terms.intervals.counts))
+    sides = np.concatenate([np.full(len(limits), side) for side, limits, _ in groups])
+    limits = np.concatenate([limits for _, limits, _ in groups])
+    counts = np.concatenate([np.atleast_1d(counts) for _, _, counts in groups])
+    sides, limits, counts = (part[limits > -np.inf] for part in (sides, limits, counts))
+    if mean is None:  # compare the mean of the left limits with that of the right limits
+        counts = counts / np.where(sides > 0, counts @ (sides > 0), counts @ (sides < 0))
+    pull = -sides * (limits - (mean or 0.0))
+    return bool(total(counts, pull) <= 1e-15 * total(counts, abs(pull)))
