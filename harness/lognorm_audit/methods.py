@@ -15,6 +15,7 @@ BAKLIZI_EBRAHEM = "Baklizi and Ebrahem 2006"
 class Method(NamedTuple):
     name: str
     paper: str
+    equations: str  # where the paper defines it; the MLE's depend on the model
     models: tuple[str, ...]
     maximises_likelihood: bool = False
 
@@ -22,15 +23,15 @@ class Method(NamedTuple):
 METHODS = {
     method.name: method
     for method in (
-        Method("mle", HARTER_MOORE, MODELS, True),
-        Method("harter-moore", HARTER_MOORE, (*TWO_PARAMETER, "lognormal3"), True),
-        Method("komori-hirose", KOMORI_HIROSE, THREE_PARAMETER, True),
-        Method("munro-wixley", KOMORI_HIROSE, THREE_PARAMETER, True),
-        Method("least-squares-1", BAKLIZI_EBRAHEM, TWO_PARAMETER),
-        Method("least-squares-2", BAKLIZI_EBRAHEM, TWO_PARAMETER),
-        Method("persson-rootzen", BAKLIZI_EBRAHEM, TWO_PARAMETER),
-        Method("amle", WANG_XU_FEI, TWO_PARAMETER),
-        Method("blue", HARTER_MOORE, TWO_PARAMETER),
-        Method("gupta", WANG_XU_FEI, TWO_PARAMETER),
+        Method("mle", HARTER_MOORE, "", MODELS, True),
+        Method("harter-moore", HARTER_MOORE, "section 4", (*TWO_PARAMETER, "lognormal3"), True),
+        Method("komori-hirose", KOMORI_HIROSE, "section 3", THREE_PARAMETER, True),
+        Method("munro-wixley", KOMORI_HIROSE, "section 4", THREE_PARAMETER, True),
+        Method("least-squares-1", BAKLIZI_EBRAHEM, "least squares", TWO_PARAMETER),
+        Method("least-squares-2", BAKLIZI_EBRAHEM, "least squares", TWO_PARAMETER),
+        Method("persson-rootzen", BAKLIZI_EBRAHEM, "(6)-(7)", TWO_PARAMETER),
+        Method("amle", WANG_XU_FEI, "(2)-(3), linearised", TWO_PARAMETER),
+        Method("blue", HARTER_MOORE, "(normal) section 5", TWO_PARAMETER),
+        Method("gupta", WANG_XU_FEI, "worked example", TWO_PARAMETER),
     )
 }

@@ -2,8 +2,6 @@
 
 import math
 import shlex
-import signal
-import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -18,7 +16,7 @@ from lognorm_audit.errors import AuditError
 from lognorm_audit.files import write_atomically
 from lognorm_audit.gate import runner, sheets, summary
 from lognorm_audit.gate.baseline import Gate
-from lognorm_audit.gate.implementations import NAMES, command_for
+from lognorm_audit.gate.implementations import NAMES, command_for, end_adapters_on_signals, split_command
 from lognorm_audit.record import TIERS, Record
 
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -99,10 +97,9 @@ def command(
     gate = Gate(baseline, digits, update_baseline) if baseline else None
     asked = gate.digits if gate else digits or runner.DEFAULT_DIGITS
     timeout = timeout or runner.DEFAULT_TIMEOUT
-    argvs = [*map(command_for, names if sources else ["float64"]), *map(_split, commands)]
+    argvs = [*map(command_for, names if sources else ["float64"]), *map(split_command, commands)]
 
-    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
-        signal.signal(number, lambda received, _: sys.exit(128 + received))  # so adapters are ended
+    end_adapters_on_signals()
     from_files = [sheets.run_answers(path, cases, corpus, asked) for path in answers]
     runs = [runner.run_command(argv, cases, asked, timeout) for argv in argvs] + from_files
     if gate:
@@ -114,15 +111,6 @@ def command(
         click.echo(f"Wrote the baseline {baseline}.")
     else:
         context.exit(max(map(runner.exit_status, runs)))
-
-
-def _split(command: str) -> list[str]:
-    try:
-        if argv := shlex.split(command):
-            return argv
-    except ValueError as error:
-        raise AuditError(f"cannot read the command {command!r}: {error}") from error
-    raise AuditError("--command is empty")
 
 
 def _check_paths(paths: list[Path]) -> None:

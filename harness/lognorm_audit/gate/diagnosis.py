@@ -61,7 +61,7 @@ def _wrong_estimate(case: Case, reply: Message) -> str | None:
     scales = digits.parameter_scales(request["model"], right, request["sample"])
 
     def distance(other: Message) -> float:
-        return max(abs(given[name] - other[name]) / float(scales[name]) for name in names)
+        return float(max(abs(given[name] - other[name]) / scales[name] for name in names))
 
     for kind, mistaken in _mistakes(request, right):
         if distance(mistaken) < min(distance(right) / _CLOSER, 1e-3):
@@ -114,7 +114,7 @@ def _lacks_jacobian(case: Case, reply: Message) -> bool:
     request = case.request
     if not request["model"].startswith("lognormal"):
         return False
-    threshold = float(case.expected.get("threshold", request.get("threshold", 0)))
+    threshold = float((request | case.expected).get("threshold", 0))
     exact = protocol.entries(request["sample"], "exact")
     jacobian = sum(count * math.log(values[0] - threshold) for values, count in exact)
     excess = float(digits.to_number(reply["loglik"])) - float(case.expected["loglik"])

@@ -1,6 +1,8 @@
 """The implementations that can be named, and the process that `serve` makes of one."""
 
 import os
+import shlex
+import signal
 import sys
 from functools import partial
 from importlib import import_module
@@ -27,6 +29,22 @@ def command_for(name: str) -> list[str]:
         return peer.command
     # -P: a stray scipy.py in the working directory must not be what gets graded.
     return [sys.executable, "-P", "-m", "lognorm_audit", "serve", name]
+
+
+def split_command(command: str) -> list[str]:
+    try:
+        if argv := shlex.split(command):
+            return argv
+    except ValueError as error:
+        raise AuditError(f"cannot read the command {command!r}: {error}") from error
+    raise AuditError("--command is empty")
+
+
+def end_adapters_on_signals() -> None:
+    """Adapters have process groups of their own, so a cancelled job must unwind to end them."""
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(number) is signal.SIG_DFL:  # nohup keeps its meaning
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
 
 
 def serve(name: str) -> None:

@@ -41,7 +41,7 @@ def export(cases: list[Case], path: Path) -> None:
     writer = csv.DictWriter(text, _CASE_COLUMNS, lineterminator="\n")
     writer.writeheader()
     for case in sorted(cases, key=lambda case: case.key):
-        settings = dict(case.request, case=case.key)
+        settings: Message = case.request | {"case": case.key}
         sample = settings.pop("sample", {})
         settings |= {f"fixed_{name}": value for name, value in settings.pop("fixed", {}).items()}
         settings |= settings.pop("options", {})

@@ -1,6 +1,5 @@
 """The terminal's view of a record: one screen for each implementation."""
 
-import os.path
 from collections import Counter
 from collections.abc import Iterator
 
@@ -153,13 +152,12 @@ def _not_tested(run: Run, record: Record) -> Iterator[str]:
 
 
 def _listed(ids: list[str], width: int) -> str:
-    """As many ids as fit; one that differs from the last only in its ending is cut short."""
+    """As many ids as fit; one that differs from the last only in its number is cut short."""
     text = ids[0]
     for i in range(1, len(ids)):
-        shared = os.path.commonprefix(ids[i - 1 : i + 1])
         words = ids[i].split("-")
-        short = shared.count("-") == len(words) - 1 > 1 and "/" not in words[-2] + words[-1]
-        longer = f"{text}, {'-'.join(words[-2:]) if short else ids[i]}"
+        numbered = words[-1].isdigit() and words[:-1] == ids[i - 1].split("-")[:-1]
+        longer = f"{text}, {'-'.join(words[-2:]) if numbered else ids[i]}"
         if len(longer) + len(" and 999 more") * (i + 1 < len(ids)) > width:
             return f"{text} and {len(ids) - i} more"
         text = longer

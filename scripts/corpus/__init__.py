@@ -1,0 +1,1 @@
+"""The requests of the golden vectors. Ids are permanent: add cases, never rename or alter one."""

@@ -1,0 +1,109 @@
+"""The `fit` cases."""
+
+from collections.abc import Iterator
+
+from corpus import three_parameter as three
+from corpus import two_parameter as two
+from corpus.spec import Spec, at_least, data, fit
+from lognorm_audit.methods import METHODS, THREE_PARAMETER, TWO_PARAMETER
+
+_FIXED_LOGNORMAL3 = [
+    {"mu": 2},
+    {"sigma": 0.6},
+    {"threshold": 30},
+    {"mu": 2, "sigma": 0.6},
+    {"mu": 2, "threshold": 30},
+    {"sigma": 0.6, "threshold": 30},
+]
+_FIXED_EXTENDED = [
+    {"shape": 0.6},
+    {"location": 37},
+    {"scale": 4.5},
+    {"shape": 0.6, "location": 37},
+    {"shape": 0, "scale": 4.5},
+    {"location": 37, "scale": 4.5},
+]
+
+
+def _mice(method: str) -> Iterator[Spec]:
+    for sample in (two.MICE, two.MICE_GAPS):
+        yield fit(sample, "normal", method)
+        yield fit(two.exponentiated(sample), "lognormal", method)
+
+
+def mle_two_parameter() -> Iterator[Spec]:
+    yield from _mice("mle")
+    for number in (1, 2, 3, 4, 5):
+        yield at_least("ordinary", fit(three.KOMORI_HIROSE[number], "lognormal"))
+    for model, own in (("normal", two.NORMAL_ONLY), ("lognormal", two.LOGNORMAL_ONLY)):
+        yield from (fit(sample, model) for sample in (*two.POSITIVE, *own))
+    for sample in (two.COMPLETE, two.DOUBLE, two.MIXED, two.GROUPED, two.BILLION):
+        yield from (fit(sample, "normal", mu=8), fit(sample, "normal", sigma=5))
+        yield from (fit(sample, "lognormal", mu=2), fit(sample, "lognormal", sigma=0.7))
+    # With one parameter known, samples that have no joint maximum can have an estimate.
+    yield fit(data("one-value", "hard", "tiny-sample", exact=[4.5]), "normal", sigma=2)
+    yield fit(data("all-equal", "hard", "ties", exact=[3, 3, 3]), "lognormal", mu=1)
+    yield fit(data("one-interval", "hard", interval=[[2, 5, 12]]), "lognormal", sigma=0.5)
+    yield fit(data("only-survivors", "hard", right=[[2, 9], [7, 1]]), "normal", mu=5)
+
+
+def mle_three_parameter() -> Iterator[Spec]:
+    for model in THREE_PARAMETER:
+        yield from (fit(sample, model) for sample in (*three.WITH_MAXIMUM, three.BOTH_SIGNS))
+    yield from (fit(sample, "extended") for sample in three.EXTENDED_ONLY)
+    for sample in (three.COMPLETE, three.DOUBLE):
+        yield from (fit(sample, "lognormal3", "mle", **fixed) for fixed in _FIXED_LOGNORMAL3)
+        yield from (fit(sample, "extended", "mle", **fixed) for fixed in _FIXED_EXTENDED)
+    yield fit(three.KOMORI_HIROSE[6], "lognormal3", sigma=2)
+
+
+def procedures() -> Iterator[Spec]:
+    """Each iterative procedure on all these samples; the reference drops what it does not cover."""
+    threshold_samples = [
+        *three.KOMORI_HIROSE.values(),
+        three.COMPLETE,
+        three.RIGHT,
+        three.DOUBLE,
+        three.SKEWED,
+        three.J_SHAPED,
+        three.J_SHAPED_RIGHT,
+        three.NEARER_IS_HIGHER,
+        three.OFFSET,
+        *three.UNITS,
+    ]
+    for name, method in METHODS.items():
+        if name == "mle" or not method.maximises_likelihood:
+            continue
+        for model in method.models:
+            if model in TWO_PARAMETER:
+                samples = [two.MICE, two.COMPLETE, two.DOUBLE, two.LIFE_TEST, *two.HARD_SCHEMES[2:]]
+                yield from (fit(two.DOUBLE, model, name, **{key: 2}) for key in ("mu", "sigma"))
+            else:
+                samples = threshold_samples
+            yield from (fit(sample, model, name) for sample in samples)
+        yield from (fit(three.RIGHT, "lognormal3", name, **fixed) for fixed in _FIXED_LOGNORMAL3)
+        hurried = fit(three.RIGHT, "lognormal3", name)
+        request = hurried.request | {"options": {"tolerance": 1e-10, "max_steps": 2}}
+        yield Spec(f"{hurried.id}/two-steps", "ordinary", ("step-limit",), request)
+
+
+def closed_form() -> Iterator[Spec]:
+    """Each explicit estimator on every scheme; the reference drops what it does not cover."""
+    for name, method in METHODS.items():
+        if not method.maximises_likelihood:
+            yield from _mice(name)
+            for model in method.models:
+                yield from (fit(sample, model, name) for sample in two.SCHEMES + two.HARD_SCHEMES)
+            tied = data("equal-failures", "hard", "degenerate", exact=[5, 5, 5], right=[[5, 2]])
+            yield fit(tied, "normal", name)
+
+
+def no_estimate() -> Iterator[Spec]:
+    for model in TWO_PARAMETER:
+        yield from (fit(sample, model) for sample in two.DEGENERATE)
+    for model in THREE_PARAMETER:
+        yield from (fit(sample, model) for sample in three.WITHOUT_MAXIMUM + two.DEGENERATE[1:3])
+    for sample in (three.KOMORI_HIROSE[3], three.mirrored(three.RIGHT), three.SYMMETRIC):
+        yield fit(sample._replace(flags=("normal-limit",)), "lognormal3")
+    yield fit(two.DEGENERATE[0], "normal", mu=4.5)
+    yield fit(two.DEGENERATE[2], "lognormal", sigma=1)
