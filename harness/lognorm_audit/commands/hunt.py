@@ -1,0 +1,98 @@
+"""`lognorm-audit hunt`."""
+
+import shlex
+from collections.abc import Sequence
+
+import click
+
+from lognorm_audit.commands.check import Positive
+from lognorm_audit.errors import AuditError
+from lognorm_audit.gate import implementations, runner
+from lognorm_audit.gate.adapter import Adapter
+from lognorm_audit.methods import METHODS, MODELS
+
+
+@click.command(epilog=f"NAME is one of {', '.join(implementations.NAMES)}.")
+@click.argument("name", required=False)
+@click.option("--command", "adapter_command", metavar="CMD", help="An adapter to start instead.")
+@click.option(
+    "--model",
+    "models",
+    type=click.Choice(MODELS),
+    multiple=True,
+    help="Only this model.  [default: all that the method has]",
+)
+@click.option("--method", type=click.Choice(METHODS), default="mle", show_default=True)
+@click.option(
+    "--digits",
+    type=Positive(0, 16, min_open=True),
+    default=runner.DEFAULT_DIGITS,
+    metavar="N",
+    show_default=True,
+    help="Correct digits to ask for.",
+)
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, metavar="N")
+@click.option(
+    "--seconds",
+    type=Positive(0, 86400, min_open=True),
+    default=45,
+    metavar="SECONDS",
+    show_default=True,
+    help="For searching and shrinking together.",
+)
+@click.option(
+    "--timeout",
+    type=Positive(0, 86400, min_open=True),
+    default=runner.DEFAULT_TIMEOUT,
+    metavar="SECONDS",
+    show_default=True,
+    help="For each fit.",
+)
+def command(
+    name: str | None,
+    adapter_command: str | None,
+    models: Sequence[str],
+    method: str,
+    digits: float,
+    seed: int,
+    seconds: float,
+    timeout: float,
+) -> None:
+    """Search for a small sample on which an implementation is wrong.
+
+    Prints a bug report and exits 1 if it finds one.
+    """
+    from lognorm_audit.hunt import bug_report, search
+
+    if (name is None) == (adapter_command is None):
+        raise AuditError("give either the NAME of an implementation or --command")
+    if others := set(models) - set(METHODS[method].models):
+        raise AuditError(f"the method {method} does not fit the model {min(others)}")
+    if name is not None:
+        argv, target = implementations.command_for(name), [name]
+    else:
+        argv = implementations.split_command(adapter_command or "")
+        target = ["--command", shlex.join(argv)]
+
+    implementations.end_adapters_on_signals()
+    with Adapter(argv, timeout) as adapter:
+        title = " ".join(f"{adapter.hello.get(key) or ''!s:.80}" for key in ("name", "version"))
+        hunt = search.Hunt(adapter.ask, method, digits)
+        hunt.run(models or METHODS[method].models, seed, seconds)
+
+    counts = (
+        f"{hunt.compared} samples with an estimate compared, {hunt.unsupported} unsupported, "
+        f"{hunt.undecided} that the reference cannot grade"
+    )
+    if hunt.finding is None:
+        if not hunt.compared:
+            raise AuditError(f"nothing was graded: {counts}")
+        click.echo(f"No disagreement at {digits:g} digits with seed {seed}: {counts}.")
+        return
+    again = ["lognorm-audit", "hunt", *target, *(f"--model={model}" for model in models)]
+    again += [f"--method={method}", f"--digits={digits:g}", f"--seed={seed}"]
+    serve = f"lognorm-audit serve {name}" if name else shlex.join(argv)
+    click.echo(bug_report.render(hunt.finding, title.strip() or argv[0], serve, shlex.join(again)))
+    cut_short = "" if hunt.shrunk_fully else " More --seconds may shrink the sample further."
+    click.echo(f"\n{counts}.{cut_short}", err=True)
+    raise SystemExit(1)

@@ -1,0 +1,1 @@
+"""Searches for a small, ordinary sample on which an implementation is wrong."""

@@ -1,0 +1,82 @@
+"""A finding as Markdown, ready to paste into an issue tracker."""
+
+import shlex
+from typing import Any
+
+from lognorm_audit import __version__, digits, protocol
+from lognorm_audit.gate.kinds import KINDS
+from lognorm_audit.hunt.search import Finding
+from lognorm_audit.record import Result
+from lognorm_audit.report.page import printable
+
+_MODELS = {
+    "normal": "x is normal(mu, sigma)",
+    "lognormal": "ln x is normal(mu, sigma)",
+    "lognormal3": "ln(x - threshold) is normal(mu, sigma)",
+    "extended": "ln(1 + shape (x - location) / scale) / shape is standard normal",
+}
+_OBSERVATIONS = {
+    "exact": "Exact values",
+    "left": "Left-censored at",
+    "right": "Right-censored at",
+    "interval": "Censored between",
+}
+
+
+def render(finding: Finding, implementation: str, serve_command: str, hunt_command: str) -> str:
+    result = finding.result
+    request = protocol.encode({"id": 1, **result.request})
+    lines = [
+        f"## {implementation}: {KINDS[result.kind or 'error']}",
+        "",
+        f"- Model: `{finding.model}`, where {_MODELS[finding.model]}",
+        f"- Method: `{result.request['method']}`",
+        *_sample(finding),
+        f"- Finding: {' '.join(result.detail.split())}",
+        *_comparison(result),
+        *_what_it_said(result),
+        "",
+        "To reproduce:",
+        "",
+        f"    echo {shlex.quote(request)} | {serve_command}",
+        "",
+        f"Found by lognorm-audit {__version__} with `{hunt_command}`.",
+    ]
+    return printable("\n".join(lines))
+
+
+def _sample(finding: Finding) -> list[str]:
+    lines = []
+    for kind, label in _OBSERVATIONS.items():
+        texts = [
+            " and ".join(f"{value:.15g}" for value in group.values)
+            + (f" ({group.units} units)" if group.units > 1 else "")
+            for group in finding.sample
+            if group.kind == kind
+        ]
+        if texts:
+            lines.append(f"- {label}: {', '.join(texts)}")
+    return lines
+
+
+def _comparison(result: Result) -> list[str]:
+    reply, expected = result.reply or {}, result.expected
+    lines = ["", "| Output | Answer | Reference | Correct digits |", "| --- | --- | --- | --- |"]
+    for name in (*protocol.PARAMETERS[result.request["model"]], "loglik"):
+        if name in reply or name in expected:
+            correct = f"{result.outputs[name].digits:g}" if name in result.outputs else ""
+            cells = [name, _number(reply.get(name)), _number(expected.get(name)), correct]
+            lines.append(f"| {' | '.join(cells)} |")
+    return lines if len(lines) > 3 else []
+
+
+def _what_it_said(result: Result) -> list[str]:
+    said = f"{(result.reply or {}).get('message') or ''!s:.1000}\n{result.stderr}".strip()
+    return ["", "It also said:", "", *(f"    {line}" for line in said.splitlines())] if said else []
+
+
+def _number(value: Any) -> str:
+    try:
+        return str(digits.mp.nstr(digits.to_number(value), 17))
+    except ValueError:
+        return "none"

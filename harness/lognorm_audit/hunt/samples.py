@@ -1,0 +1,103 @@
+"""Ordinary samples, as hypothesis strategies: what a laboratory or a life test would record."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from statistics import NormalDist
+from typing import NamedTuple
+
+from hypothesis import strategies as st
+
+from lognorm_audit import protocol
+from lognorm_audit.protocol import Message
+
+
+class Observation(NamedTuple):
+    kind: str  # one of protocol.SAMPLE_KEYS
+    values: tuple[float, ...]  # two for an interval
+    units: int = 1
+
+
+Observations = tuple[Observation, ...]
+
+
+def to_protocol(observations: Observations) -> Message:
+    sample: Message = {kind: [] for kind in protocol.SAMPLE_KEYS}
+    for kind, values, units in observations:
+        sample[kind].append(values[0] if kind == "exact" else [*values, units])
+    return sample
+
+
+def round_to(value: float, significant: int) -> float:
+    return float(f"{value:.{significant}g}")
+
+
+@st.composite
+def problems(draw: st.DrawFn, models: Sequence[str]) -> tuple[str, Observations]:
+    """A model, and a sample of 5 to 30 from it under some censoring scheme."""
+    model = draw(st.sampled_from(models))
+    n = draw(st.integers(5, 30))
+    unit = 10.0 ** draw(st.integers(-2, 4))
+    shift = 0 if model == "lognormal" else draw(st.integers(-5, 20))
+    sigma = draw(st.integers(2, 15)) / 10
+    sign = draw(st.sampled_from([1, -1])) if model == "extended" else 1
+    # Hypothesis favours equal and extreme numbers, so it picks only the seed of the deviates.
+    random = draw(st.randoms(use_true_random=True))
+    deviates = [sigma * NormalDist().inv_cdf(random.uniform(0.001, 0.999)) for _ in range(n)]
+    spread = deviates if model == "normal" else [sign * math.exp(z) for z in deviates]
+    values = sorted(round_to(unit * (shift + value), 4) for value in spread)
+    censored = draw(st.integers(1, (n - 3) // 2))
+    return model, tuple(draw(st.sampled_from(_SCHEMES))(values, censored))
+
+
+def _complete(values: list[float], _: int = 0) -> list[Observation]:
+    return [Observation("exact", (value,)) for value in values]
+
+
+def _stopped_at_a_failure(values: list[float], k: int) -> list[Observation]:
+    return [*_complete(values[:-k]), Observation("right", (values[-k - 1],), k)]
+
+
+def _stopped_at_a_time(values: list[float], k: int) -> list[Observation]:
+    return [*_complete(values[:-k]), Observation("right", (values[-k],), k)]
+
+
+def _detection_limit(values: list[float], k: int) -> list[Observation]:
+    return [Observation("left", (values[k - 1],), k), *_complete(values[k:])]
+
+
+def _both_ends(values: list[float], k: int) -> list[Observation]:
+    return [Observation("left", (values[k],), k), *_stopped_at_a_failure(values[k:], k)]
+
+
+def _withdrawals(values: list[float], k: int) -> list[Observation]:
+    withdrawn = range(1, 2 * k, 2)
+    return [Observation("right" if i in withdrawn else "exact", (v,)) for i, v in enumerate(values)]
+
+
+def _gap(values: list[float], k: int) -> list[Observation]:
+    gap = Observation("interval", (values[1], values[k + 2]), k)
+    return [*_complete(values[:2] + values[k + 2 :]), gap]
+
+
+def _inspections(values: list[float], _: int) -> list[Observation]:
+    times = sorted(set(values[1:-1:2]))
+    between = [
+        Observation("interval", (start, end), sum(start < value <= end for value in values))
+        for start, end in itertools.pairwise(times)
+    ]
+    before = Observation("left", (times[0],), sum(value <= times[0] for value in values))
+    after = Observation("right", (times[-1],), sum(value > times[-1] for value in values))
+    return [group for group in (before, *between, after) if group.units]
+
+
+_SCHEMES: list[Callable[[list[float], int], list[Observation]]] = [
+    *[_complete] * 3,  # the commonest in practice, and all that some libraries take
+    _stopped_at_a_failure,
+    _stopped_at_a_time,
+    _detection_limit,
+    _both_ends,
+    _withdrawals,
+    _gap,
+    _inspections,
+]

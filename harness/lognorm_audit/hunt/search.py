@@ -1,0 +1,143 @@
+"""The hunt: generate samples, grade the implementation against the reference, and shrink."""
+
+import contextlib
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import hypothesis
+from hypothesis.configuration import set_hypothesis_home_dir
+
+import lognorm_reference
+from lognorm_audit import digits, serving
+from lognorm_audit.attainable import attainable_digits
+from lognorm_audit.gate.adapter import Exchange
+from lognorm_audit.gate.grading import grade
+from lognorm_audit.hunt import samples
+from lognorm_audit.hunt.samples import Observations
+from lognorm_audit.hunt.shrinking import shrink
+from lognorm_audit.protocol import Message
+from lognorm_audit.record import Result
+from lognorm_audit.vectors import Case
+
+SEARCH_SHARE = 2 / 3  # of the time; the rest is kept for shrinking
+PATIENCE = 40  # further samples in which to look for something plainer than a slight disagreement
+
+
+class Finding(NamedTuple):
+    model: str
+    sample: Observations
+    result: Result
+
+    @property
+    def plainness(self) -> int:
+        """2: plainly wrong where an estimate exists; 1: a few digits short; 0: none exists."""
+        if self.result.expected["status"] != "ok":
+            return 0
+        return 2 if (self.result.digits or 0) < 2 else 1
+
+
+class _Stop(BaseException):
+    """Not an Exception, which hypothesis would take for a failure and replay."""
+
+
+@dataclass
+class Hunt:
+    ask: Callable[[Message], Exchange]
+    method: str
+    asked: float
+    compared: int = field(default=0, init=False)  # samples with an estimate, before shrinking
+    unsupported: int = field(default=0, init=False)
+    undecided: int = field(default=0, init=False)  # the reference could not give an answer
+    finding: Finding | None = field(default=None, init=False)
+    shrunk_fully: bool = field(default=False, init=False)
+
+    def run(self, models: Sequence[str], seed: int, seconds: float) -> None:
+        started = time.monotonic()
+        with contextlib.suppress(_Stop):
+            self._search(models, seed, started + SEARCH_SHARE * seconds)
+        if self.finding:
+            with contextlib.suppress(_Stop):
+                self._shrink(self.finding, started + seconds)
+
+    def _search(self, models: Sequence[str], seed: int, deadline: float) -> None:
+        patience = PATIENCE
+
+        def attempt(problem: tuple[str, Observations]) -> None:
+            nonlocal patience
+            self._attempt(*problem)
+            patience -= self.finding is not None
+            is_plain = self.finding is not None and self.finding.plainness == 2
+            if is_plain or patience == 0 or time.monotonic() > deadline:
+                raise _Stop
+
+        settings = hypothesis.settings(
+            hypothesis.settings.get_profile("default"),
+            max_examples=10**9,
+            deadline=None,
+            database=None,
+            phases=[hypothesis.Phase.generate],
+            suppress_health_check=list(hypothesis.HealthCheck),
+            verbosity=hypothesis.Verbosity.quiet,
+        )
+        search = hypothesis.seed(seed)(
+            settings(hypothesis.given(samples.problems(models))(attempt))
+        )
+        with tempfile.TemporaryDirectory() as cache:  # or it litters the working directory
+            set_hypothesis_home_dir(cache)
+            try:
+                search()
+            finally:
+                set_hypothesis_home_dir(None)
+
+    def _attempt(self, model: str, sample: Observations) -> None:
+        result = self._compare(model, sample)
+        if result is None:
+            self.undecided += 1
+        elif result.outcome == "unsupported":
+            self.unsupported += 1
+        else:
+            self.compared += result.expected["status"] == "ok"
+            found = Finding(model, sample, result)
+            best = self.finding.plainness if self.finding else -1
+            if result.outcome == "fail" and found.plainness > best:
+                self.finding = found
+
+    def _shrink(self, first: Finding, deadline: float) -> None:
+        def still_fails(sample: Observations) -> bool:
+            if time.monotonic() > deadline:
+                raise _Stop
+            result = self._compare(first.model, sample)
+            if result is None or result.kind != first.result.kind:
+                return False
+            found = Finding(first.model, sample, result)
+            if found.plainness >= first.plainness:
+                self.finding = found
+            return self.finding is found
+
+        shrink(first.sample, still_fails)
+        self.shrunk_fully = True
+
+    def _compare(self, model: str, sample: Observations) -> Result | None:
+        """The grade that `check` would give, or None if the reference has no answer to grade by."""
+        request = {"op": "fit", "model": model, "method": self.method, "fixed": {}}
+        request["sample"] = samples.to_protocol(sample)
+        case = Case(id="hunt", tier="ordinary", request=request, expected={})
+        exchange = self.ask(request)
+        if exchange.reply and exchange.reply.get("status") == "unsupported":
+            return grade(case, exchange, self.asked)
+        case.expected = serving.answer(lognorm_reference, request, int(digits.MOST_DIGITS))
+        if case.expected["status"] not in ("ok", "no_estimate"):
+            return None
+        # Conditioning costs several more fits, and can only excuse a shortfall of digits.
+        case.attainable = dict.fromkeys(case.expected, self.asked + digits.MARGIN)
+        result = grade(case, exchange, self.asked)
+        if result.outcome == "pass" or not result.outputs:
+            return result
+        try:
+            case.attainable = attainable_digits(request, case.expected)
+        except ArithmeticError:  # the estimate's very existence hangs on the last bit
+            return None
+        return grade(case, exchange, self.asked)

@@ -1,0 +1,81 @@
+"""The record as JUnit XML: a suite for each implementation, a test for each case.
+
+With a baseline the XML follows the gate: only regressions fail, and known failures are skipped.
+"""
+
+from xml.etree import ElementTree
+
+from lognorm_audit import protocol
+from lognorm_audit.record import Record, Result, Run
+from lognorm_audit.report.page import printable
+
+_TOTALS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+
+
+def render(record: Record) -> str:
+    root = ElementTree.Element("testsuites", name="lognorm-audit")
+    for run in record.runs:
+        _add_suite(root, record, run)
+    _count(root)
+    ElementTree.indent(root)
+    xml = ElementTree.tostring(root, encoding="unicode")
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{printable(xml)}\n'
+
+
+def _add_suite(root: ElementTree.Element, record: Record, run: Run) -> None:
+    suite = ElementTree.SubElement(root, "testsuite", name=run.name, timestamp=record.created[:19])
+    properties = ElementTree.SubElement(suite, "properties")
+    facts = {
+        "format": str(record.format),
+        "suite_version": record.suite_version,
+        "implementation_version": run.version,
+        "digits": f"{record.criteria.digits:g}",
+        "conformance": run.verdict,
+        "command": record.command,
+    }
+    for name, value in facts.items():
+        ElementTree.SubElement(properties, "property", name=name, value=value)
+    for result in run.results:
+        _add_case(suite, record, run, result)
+    if run.verdict == "nothing graded":  # all skipped would show as green
+        case = ElementTree.SubElement(
+            suite, "testcase", classname=run.name, name="graded", time="0"
+        )
+        ElementTree.SubElement(case, "error", message="no case was graded")
+    _count(suite)
+
+
+def _add_case(suite: ElementTree.Element, record: Record, run: Run, result: Result) -> None:
+    case = ElementTree.SubElement(
+        suite,
+        "testcase",
+        classname=f"{run.name}.{result.tier}.{result.area}",
+        name=result.id,
+        time=f"{result.seconds or 0:.6f}",
+    )
+    regression = run.regression and run.regression.regressions.get(result.id)
+    if regression or (result.outcome == "fail" and run.regression is None):
+        kind, message = result.kind or "regression", regression or result.detail
+        failure = ElementTree.SubElement(case, "failure", type=kind, message=message)
+        failure.text = _evidence(record, result)
+    elif result.outcome == "fail":
+        message = f"fails, but is no regression: {result.detail}"
+        ElementTree.SubElement(case, "skipped", message=message)
+    elif result.outcome == "unsupported":
+        ElementTree.SubElement(case, "skipped", message=f"unsupported: {result.detail}")
+    if result.stderr:
+        ElementTree.SubElement(case, "system-err").text = result.stderr
+
+
+def _evidence(record: Record, result: Result) -> str:
+    lines = [record.kinds[result.kind]] if result.kind else []
+    exchange = {"request": result.request, "reply": result.reply, "expected": result.expected}
+    lines += [result.detail, *(f"{key}: {protocol.encode(text)}" for key, text in exchange.items())]
+    return "\n".join(filter(None, lines))
+
+
+def _count(element: ElementTree.Element) -> None:
+    for total, tag in _TOTALS.items():
+        element.set(total, str(len(element.findall(f".//{tag}"))))
+    seconds = sum(float(case.attrib["time"]) for case in element.iter("testcase"))
+    element.set("time", f"{seconds:.3f}")

@@ -1,0 +1,113 @@
+"""The counts and groupings that the page and the scoreboard show. Nothing here grades."""
+
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from lognorm_audit.record import TIERS, Record, Result, Run
+
+Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Tally:
+    passed: int
+    failed: int
+    unsupported: int
+    worst_digits: float | None
+
+    @property
+    def graded(self) -> int:
+        return self.passed + self.failed
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A row of the traceability matrix: the cases of one requirement that share equations."""
+
+    label: str
+    equations: tuple[str, ...]
+    cases: list[tuple[Result, ...]]  # each case's result in every run
+    tallies: list[Tally]  # one for each run
+
+
+@dataclass(frozen=True)
+class Timing:
+    fits: int
+    median: float
+    slowest: Result
+
+
+def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def tally(results: Iterable[Result]) -> Tally:
+    results = list(results)
+    count = Counter(result.outcome for result in results)
+    worst = min((result.digits for result in results if result.digits is not None), default=None)
+    return Tally(count["pass"], count["fail"], count["unsupported"], worst)
+
+
+def by_tier(run: Run) -> dict[str, Tally]:
+    return {tier: tally(r for r in run.results if r.tier == tier) for tier in TIERS}
+
+
+def traceability(record: Record) -> dict[str, list[Trace]]:
+    """Requirement -> its rows, from the cases' own tags. One with no case has no rows."""
+    cases = zip(*(run.results for run in record.runs), strict=True)
+    by_area = group(cases, lambda case: case[0].area)
+    matrix = {}
+    for number, area in enumerate(record.requirements, start=1):
+        rows = group(by_area.get(area, []), lambda case: tuple(case[0].equations))
+        matrix[area] = [
+            Trace(f"R{number}.{i}", equations, row, [tally(run) for run in zip(*row, strict=True)])
+            for i, (equations, row) in enumerate(rows.items(), start=1)
+        ]
+    return matrix
+
+
+def failures_by_kind(record: Record) -> dict[str, list[tuple[Run, Result]]]:
+    """Kinds and cases with the plainest tier first, since those matter most."""
+    failures = [(run, result) for run in record.runs for result in run.having("fail")]
+    failures.sort(key=lambda failure: TIERS.index(failure[1].tier))
+    return group(failures, lambda failure: failure[1].kind or "")
+
+
+def unsupported_by_area(run: Run) -> dict[str, int]:
+    return Counter(result.area for result in run.having("unsupported"))
+
+
+def outputs_not_given(run: Run) -> dict[str, int]:
+    """Optional outputs that the reference has and an answer left out, with how often."""
+    return Counter(
+        name
+        for result in run.results
+        if result.reply and result.reply.get("status") == result.expected.get("status") == "ok"
+        for name in result.expected
+        if name not in result.reply and name not in result.request.get("fixed", ())
+    )
+
+
+def timings(run: Run) -> dict[str, Timing]:
+    """Model -> the time of the fits that gave an estimate."""
+    fits = [
+        result
+        for result in run.results
+        if result.request["op"] == "fit" and result.seconds is not None
+        if result.reply and result.reply.get("status") == "ok"
+    ]
+    return {
+        model: Timing(
+            len(results),
+            statistics.median(result.seconds or 0 for result in results),
+            max(results, key=lambda result: result.seconds or 0),
+        )
+        for model, results in group(fits, lambda result: result.request["model"]).items()
+    }
