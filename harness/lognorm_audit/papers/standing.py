@@ -1,0 +1,146 @@
+"""The rules of evidence: where a cell stands, given our value and the ledger."""
+
+from enum import StrEnum
+from pathlib import Path
+from statistics import NormalDist
+from typing import NamedTuple
+
+import mpmath
+
+from lognorm_audit.papers.formulas import CHECKS
+from lognorm_audit.papers.ledger import Erratum, characters_changed
+from lognorm_audit.papers.routes import ROUTES
+from lognorm_audit.papers.transcripts import Cell
+from lognorm_audit.simulation.figures import Figure
+
+MISREAD_CHARACTERS = 2
+FALSE_ALARM = 0.05  # the chance that sampling error alone fails any cell of all the tables
+LEDGER_TIMES = 10  # the ledger's Monte Carlo values come from ten times the papers' replications
+
+
+class Standing(StrEnum):
+    AS_READ = "as read"
+    BY_AUTHORS = "authors' erratum"
+    BY_US = "corrected by us"
+    DISAGREES = "disagree"
+    FAILED = "failed"
+
+
+STANDINGS = {"authors-erratum": Standing.BY_AUTHORS, "misread": Standing.BY_US}
+
+
+class Outcome(NamedTuple):
+    cell: Cell
+    ours: str
+    erratum: Erratum | None
+    fault: str | None
+
+    @property
+    def standing(self) -> Standing:
+        if self.fault:
+            return Standing.FAILED
+        if self.erratum is None:
+            return Standing.AS_READ
+        return STANDINGS.get(self.erratum.kind, Standing.DISAGREES)
+
+
+def entry_fault(cell: Cell, erratum: Erratum | None) -> str | None:
+    """What can be said without our value, and so also of a cell that is not simulated today."""
+    if erratum is None:
+        legible = cell.meant is not None or cell.number(cell.read) is not None
+        return None if legible else f"unexplained: {cell.read!r} is not a number"
+    if erratum.read != cell.read:
+        return f"stale entry: the ledger has {erratum.read!r} as read, the table {cell.read!r}"
+    if erratum.kind == "misread" and (erratum.route not in ROUTES or erratum.route == "replay"):
+        return "a misread needs a second route"
+    return _length_fault(erratum)
+
+
+def label_fault(cell: Cell, erratum: Erratum | None) -> str | None:
+    meant = cell.meant or ""
+    intact = cell.read in (meant, meant.removeprefix("0"), meant.removeprefix("0."))
+    if erratum is None:
+        return None if intact else f"unexplained: read {cell.read!r} for {meant}"
+    if intact or erratum.corrected != meant:
+        return f"stale entry: the label is {meant}"
+    return entry_fault(cell, erratum)
+
+
+def exact_fault(cell: Cell, ours: float, erratum: Erratum | None, folder: Path) -> str | None:
+    """A deterministic cell matches only if our value rounds to every printed digit."""
+    matches = cell.shows(cell.read, ours)
+    if erratum is None:
+        return None if matches else f"unexplained: read {cell.read}, ours {cell.write(ours)}"
+    if matches:
+        return "stale entry: the cell matches as read"
+    if not cell.shows(erratum.corrected, ours):
+        return f"stale entry: corrected to {erratum.corrected}, ours {cell.write(ours)}"
+    return entry_fault(cell, erratum) or _route_fault(cell, erratum, folder)
+
+
+def sampling_limit(cells: int) -> float:
+    """Bonferroni's two-sided limit, in standard errors."""
+    return -NormalDist().inv_cdf(FALSE_ALARM / 2 / cells)
+
+
+def distance(cell: Cell, text: str, ours: Figure, variance: float) -> float:
+    """From `text` to our value, beyond the rounding, in errors of `variance` times our own."""
+    number = cell.number(text)
+    if number is None:
+        return float("inf")
+    gap = abs(number - ours.value) - cell.rounding
+    if gap <= 0:
+        return 0.0
+    return float(gap / (ours.standard_error * variance**0.5 or float("nan")))
+
+
+def sampled_fault(
+    cell: Cell, ours: Figure, erratum: Erratum | None, times: int, limit: float
+) -> str | None:
+    """We ran `times` the paper's replications, so its variance is `times` ours."""
+    apart = distance(cell, cell.read, ours, 1 + times)
+    if erratum is None:
+        if apart <= limit:
+            return None
+        return f"unexplained: read {cell.read}, ours {cell.write(ours.value)}, z = {apart:.1f}"
+    variance = 1 + (times if erratum.kind == "authors-erratum" else times / LEDGER_TIMES)
+    if not distance(cell, erratum.corrected, ours, variance) <= limit:
+        return f"stale entry: corrected to {erratum.corrected}, ours {cell.write(ours.value)}"
+    # Judged on the ledger's value, so that this run's luck cannot make an entry stale.
+    recorded = ours._replace(value=cell.number(erratum.corrected) or 0.0)
+    if distance(cell, cell.read, recorded, times) < limit / 2:
+        return "stale entry: the cell agrees as read"
+    return entry_fault(cell, erratum)
+
+
+def formula_fault(erratum: Erratum) -> str | None:
+    check = CHECKS.get((erratum.source, erratum.at))
+    if check is None:
+        needs_check = erratum.kind not in ("illegible", "authors-erratum")
+        return "no check against the definition" if needs_check else None
+    with mpmath.workdps(30):
+        read, corrected, definition = check()
+        if not mpmath.almosteq(corrected, definition, 1e-12):
+            return "the corrected formula differs from its definition"
+        if mpmath.almosteq(read, definition, 1e-12):
+            return "stale entry: the formula is right as read"
+    return _length_fault(erratum)
+
+
+def _length_fault(erratum: Erratum) -> str | None:
+    read, corrected = erratum.read, erratum.corrected
+    if erratum.kind == "misread" and characters_changed(read, corrected) > MISREAD_CHARACTERS:
+        return f"{read!r} is too far from {corrected!r} for a misread"
+    return None
+
+
+def _route_fault(cell: Cell, erratum: Erratum, folder: Path) -> str | None:
+    if erratum.route is None:
+        return None
+    if erratum.route not in ROUTES:
+        return f"there is no route {erratum.route!r}"
+    expected = erratum.read if erratum.route == "replay" else erratum.corrected
+    found = ROUTES[erratum.route](cell, folder)
+    if cell.shows(expected, found):
+        return None
+    return f"the route {erratum.route} gives {cell.write(found)}, not {expected}"

@@ -1,0 +1,92 @@
+"""Spreads blocks over this machine's cores or a Dask cluster, and gathers them in order."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import closing
+from typing import Any
+
+import joblib
+from rich.console import Console
+from rich.progress import Progress
+
+from lognorm_audit import __version__
+from lognorm_audit.errors import AuditError, import_extra
+from lognorm_audit.simulation.design import Design
+from lognorm_audit.simulation.estimates import ByMethod, fit_block, join
+
+Work = Callable[[Design, int], ByMethod]
+Tasks = Iterable[tuple[Design, int]]
+PATIENCE = 15  # seconds to wait for a scheduler, and then for its first worker
+IN_FLIGHT = 1_000  # blocks on a cluster at one time
+
+
+def run(
+    designs: Sequence[Design],
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    work: Work = fit_block,
+) -> Iterator[ByMethod]:
+    """The estimates of each design in turn, with a progress bar if there is a terminal."""
+    if jobs is not None and scheduler is not None:
+        raise AuditError("--jobs counts local processes, so it cannot go with --scheduler")
+    tasks = ((design, block) for design in designs for block in design.blocks)
+    if scheduler is None:
+        cores = joblib.cpu_count()
+        blocks = sum(len(design.blocks) for design in designs)
+        results = _on_cores(work, tasks, max(1, min(jobs or cores, cores, blocks)))
+    else:
+        results = _on_cluster(work, tasks, scheduler)
+    console = Console(stderr=True)
+    progress = Progress(console=console, transient=True, disable=not console.is_terminal)
+    with closing(results), progress:
+        bar = progress.add_task("Simulating", total=sum(len(design.blocks) for design in designs))
+        for design in designs:
+            parts = []
+            for _ in design.blocks:
+                parts.append(next(results))
+                progress.advance(bar)
+            yield {method: join([part[method] for part in parts]) for method in parts[0]}
+        next(results, None)  # lets the workers finish in good order
+
+
+def _on_cores(work: Work, tasks: Tasks, jobs: int) -> Generator[ByMethod, None, None]:
+    parallel = joblib.Parallel(n_jobs=jobs, return_as="generator")
+    try:
+        yield from parallel(joblib.delayed(work)(*task) for task in tasks)
+    except BrokenExecutor as error:
+        raise AuditError(f"a worker process died: {error}") from error
+
+
+def _on_cluster(work: Work, tasks: Tasks, address: str) -> Generator[ByMethod, None, None]:
+    distributed = import_extra("distributed", "dask")
+    if not address.strip():  # Dask would fall back on a scheduler from its own configuration
+        raise AuditError("the scheduler address is empty")
+    try:
+        with distributed.Client(address, timeout=PATIENCE, set_as_default=False) as client:
+            _check_workers(client)
+            pending: deque[Any] = deque()
+            for task in tasks:
+                pending.append(client.submit(work, *task, pure=False))
+                if len(pending) == IN_FLIGHT:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+    except (OSError, ValueError, CancelledError, distributed.KilledWorker) as error:
+        raise AuditError(f"the Dask cluster at {address} failed: {error}") from error
+
+
+def _check_workers(client: Any) -> None:
+    """Another version on a worker would change the results without a word."""
+
+    def installed() -> str:  # nested, so that it can be sent to a worker without the package
+        try:
+            import lognorm_audit
+        except ImportError:
+            return "none"
+        return lognorm_audit.__version__
+
+    client.wait_for_workers(1, timeout=PATIENCE)
+    for worker, version in client.run(installed).items():
+        if version != __version__:
+            raise AuditError(f"worker {worker} needs lognorm-audit {__version__}; it has {version}")

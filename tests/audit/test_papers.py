@@ -1,0 +1,212 @@
+"""`lognorm-audit papers` passes on the golden files, and fails on any lapse in the evidence."""
+
+import json
+import shutil
+
+import pytest
+from click.testing import CliRunner
+
+import lognorm_fit
+import lognorm_reference
+from lognorm_audit.cli import main
+from lognorm_audit.papers import checksums, data_set, errata, routes, standing
+from lognorm_audit.papers.audit import Audit
+from lognorm_audit.papers.formulas import CHECKS, Values
+from lognorm_audit.papers.ledger import characters_changed
+from lognorm_audit.papers.standing import Standing
+from lognorm_audit.papers.transcripts import PAPERS
+
+TABLE_1 = "harter-moore-normal/table-1"
+MISREAD = "q1=0.0 q2=0.2 var_sigma"  # 0.698692 for 0.688692
+
+
+def papers(*arguments):
+    return CliRunner().invoke(main, ["papers", *map(str, arguments)], catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def audit():
+    return Audit()
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(PAPERS, tmp_path / "papers")
+
+
+def edit(folder, name, old, new, *, sign=True):
+    """With `sign` the checksums are renewed, so that only the recomputation can object."""
+    path = folder / f"{name}.json"
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), encoding="utf-8")
+    if sign:
+        (folder / checksums.NAME).write_text(checksums.listing(folder))
+
+
+def test_every_deterministic_cell_is_accounted_for():
+    result = papers()
+    assert result.exit_code == 0, result.output
+    assert "All 631 cells are accounted for" in result.output
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        TABLE_1,
+        "harter-moore-normal/table-4",
+        "harter-moore-normal/table-5",
+        "harter-moore-lognormal/table-1",
+        "komori-hirose/example",
+        "komori-hirose/table-2",
+        "wang-xu-fei/example",
+        "wang-xu-fei/comparison",
+    ],
+)
+def test_recomputation_catches_any_altered_digit(audit, table):
+    cells = [cell for cell in audit.deterministic if cell.table == table]
+    assert cells
+    for cell in cells:
+        assert audit.recompute(cell).fault is None
+        for i, digit in enumerate(cell.read):
+            for step in (1, -1) if digit.isdigit() else ():
+                read = f"{cell.read[:i]}{(int(digit) + step) % 10}{cell.read[i + 1 :]}"
+                assert audit.recompute(cell._replace(read=read)).fault, (cell, read)
+
+
+def test_cells_corrected_to_our_value_are_counted_apart(audit):
+    found = [audit.recompute(cell).standing for cell in audit.deterministic if cell.table == TABLE_1]
+    assert (len(found), found.count(Standing.AS_READ)) == (150, 136)
+    assert Standing.BY_AUTHORS not in found
+
+
+def test_quadrature_agrees_with_the_reference_on_both_tables_1(audit):
+    cells = [cell for cell in audit.deterministic if cell.table.endswith("table-1")]
+    assert len(cells) == 150 + 108
+    for cell in cells:
+        ours = float(audit.recompute(cell).ours)
+        assert routes.score_quadrature(cell, PAPERS) == pytest.approx(ours, abs=1e-8), cell
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "complaint"),
+    [
+        (TABLE_1, "1.020092", "1.020093", "unexplained: read 1.020093, ours 1.020092"),
+        (TABLE_1, "0.698692", "0.688692", "stale entry: the cell matches as read"),
+        (TABLE_1, "0.698692", "0.798692", "stale entry: the ledger has"),
+        (TABLE_1, '["0.0", "0.1"', '["0.0", "0.2"', "unexplained: read '0.2' for 0.1"),
+        (TABLE_1, '"q1=0.0 q2=0.9"', '"q1=0.9 q2=0.9"', "cannot be recomputed"),
+        ("errata", '"0.688692"', '"0.688693"', "stale entry: corrected to 0.688693"),
+        ("errata", MISREAD, "q1=0.0 q2=0.2 other", "stale entry: there is no such cell"),
+        ("errata", '"β_k"', '"β_j"', "no check against the definition"),
+        ("errata", '"β_k"', '"β_j"', "unexplained: the formula is wrong as read"),
+        ("data/komori-hirose-1", "422.6", "422.7", "komori-hirose/example"),
+        ("data/gupta-mice", "1.778", "1.779", "wang-xu-fei/example"),
+        ("baklizi-ebrahem/table-2", '"0.117"', '"0.1l7"', "is not a number"),
+    ],
+)
+def test_a_lapse_exits_1(copy, name, old, new, complaint):
+    edit(copy, name, old, new)
+    result = papers("--golden", copy, TABLE_1, "komori-hirose/example", "wang-xu-fei")
+    assert result.exit_code == 1
+    assert complaint in result.output
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [("data/komori-hirose-6", "5.663170", "5.663171"), ("baklizi-ebrahem/table-2", "0.117", "0.118")],
+)
+def test_checksums_catch_the_digits_that_cannot_be_recomputed(copy, name, old, new):
+    edit(copy, name, old, new, sign=False)
+    result = papers("--golden", copy.parent, TABLE_1)
+    assert result.exit_code == 1
+    assert f"{name}.json: differs from SHA256SUMS" in result.output
+
+
+def test_a_misread_needs_few_characters_and_a_second_route_that_agrees(audit, monkeypatch):
+    cell = next(cell for cell in audit.cells if (cell.table, cell.at) == (TABLE_1, MISREAD))
+    entry = audit.erratum(cell)
+
+    def fault(cell, **changes):
+        return standing.exact_fault(cell, 0.688692, entry._replace(**changes), PAPERS)
+
+    assert fault(cell) is None
+    assert "needs a second route" in fault(cell, route=None)
+    assert "needs a second route" in fault(cell, route="replay")
+    assert "too far" in fault(cell._replace(read="0.777692"), read="0.777692")
+    monkeypatch.setitem(routes.ROUTES, entry.route, lambda cell, folder: 0.688693)
+    assert "gives 0.688693" in fault(cell)
+
+
+@pytest.mark.parametrize(
+    ("values", "complaint"),
+    [(Values(1, 2, 3), "differs from its definition"), (Values(3, 3, 3), "right as read")],
+)
+def test_a_formula_erratum_is_held_against_the_definition(monkeypatch, values, complaint):
+    entry = next(entry for entry in errata() if entry.at == "β_k")
+    assert standing.formula_fault(entry) is None
+    monkeypatch.setitem(CHECKS, (entry.source, entry.at), lambda: values)
+    assert complaint in standing.formula_fault(entry)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "changed"),
+    [("0.5", "0.5", 0), ("-0.35", "0.35", 1), ("008", "068", 1), ("089", "890", 2), ("", "abc", 3)],
+)
+def test_characters_changed(first, second, changed):
+    assert characters_changed(first, second) == characters_changed(second, first) == changed
+
+
+@pytest.mark.parametrize("library", [lognorm_reference, lognorm_fit])
+def test_table_2_holds_a_grid_point_near_the_maximum_of_data_1(library):
+    result = library.fit([float(value) for value in data_set("komori-hirose-1")], "extended")
+    tau = result.scale - result.shape * result.location
+    assert float(result.shape) == pytest.approx(0.90954038678106, rel=1e-12)
+    assert float(tau) == pytest.approx(-131.078412413866, rel=1e-12)  # printed: -131.0716
+
+
+def test_cells_and_ledger_on_request():
+    output = papers("--cells", "--ledger", TABLE_1).output
+    assert f"{MISREAD}: read 0.698692, ours 0.68869" in output
+    assert f"{MISREAD}: 0.698692 -> 0.688692" in output
+    assert "(3.6)" in output
+    assert "wang-xu-fei" not in output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["table-9"], "no paper or table 'table-9'"),
+        (["baklizi-ebrahem"], "add --monte-carlo"),
+        (["--times", 2], "need --monte-carlo"),
+        (["--monte-carlo", "--times", 0], "--times"),
+    ],
+)
+def test_bad_usage_exits_2(arguments, complaint):
+    result = papers(*arguments)
+    assert result.exit_code == 2
+    assert complaint in result.output
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "complaint"),
+    [
+        (TABLE_1, "{", "[", "table-1.json"),
+        (TABLE_1, '"version": 1', '"version": 2', "version"),
+        (TABLE_1, '"1.020092", ', "", "one cell for each heading"),
+        ("errata", '"misread"', '"typo"', "typo"),
+        ("errata", '"at": "δ_i"', '"at": "β_k"', "twice"),
+    ],
+)
+def test_a_damaged_file_exits_2(copy, name, old, new, complaint):
+    edit(copy, name, old, new)
+    result = papers("--golden", copy)
+    assert result.exit_code == 2
+    assert complaint in result.output
+
+
+def test_every_transcription_is_cited_and_used(audit):
+    tables = {cell.table for cell in audit.cells}
+    for path in PAPERS.glob("*/*.json"):
+        assert json.loads(path.read_bytes())["citation"]
+        assert path.parent.name == "data" or f"{path.parent.name}/{path.stem}" in tables
