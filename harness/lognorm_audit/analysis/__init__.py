@@ -1,0 +1,1 @@
+"""The work of `lognorm-audit fit`, and what `verify` shares with it."""

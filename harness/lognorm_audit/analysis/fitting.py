@@ -1,0 +1,119 @@
+"""Fits one group of a user's file. The result is the protocol's reply, with more fields."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scipy.special import ndtri
+
+import lognorm_fit
+from lognorm_audit import protocol, serving
+from lognorm_audit.analysis import quantities
+from lognorm_audit.analysis.advice import advise
+from lognorm_audit.methods import METHODS
+from lognorm_audit.protocol import Message
+from lognorm_audit.reading import Group
+
+FORMAT = 1  # of the JSON that `fit` and `verify` print
+ALL = "all"
+PROFILE_UP_TO = 10_000  # rows; beyond, the default limits are Wald's, which cost nothing
+_EXIT_STATUS = {"ok": 0, "no_estimate": 1, "error": 1, "invalid_input": 2, "unsupported": 2}
+
+
+@dataclass(frozen=True)
+class Question:
+    model: str
+    method: str
+    fixed: dict[str, float]
+    limits: str | None  # None leaves the kind to us
+    level: float
+    side: str
+    quantiles: Sequence[float]
+
+
+def analyse(group: Group, question: Question) -> Message:
+    model, fixed = question.model, question.fixed
+    method = "mle" if question.method == ALL else question.method
+    reply = estimate(group.sample, model, method, fixed)
+    reply |= {"model": model, "method": method, "fixed": fixed}
+    reply |= {"n": sum(group.tally.values()), "observations": group.tally}
+    if reply["status"] == "ok":
+        reply["quantities"] = _quantities(group, question, reply)
+    elif reply["status"] == "no_estimate":
+        reply["advice"] = advise(reply["reason"], group.sample, model, method, fixed)
+    if question.method == ALL:
+        names = [name for name, entry in METHODS.items() if model in entry.models]
+        reply["methods"] = {name: estimate(group.sample, model, name, fixed) for name in names}
+    return reply
+
+
+def estimate(
+    sample: lognorm_fit.Sample, model: str, method: str, fixed: dict[str, float]
+) -> Message:
+    try:
+        fit = lognorm_fit.fit(sample, model, method, fixed)
+        reply = {"status": "ok", **serving.fit_outputs(fit)}
+    except lognorm_fit.NoEstimateError as error:
+        return {"status": "no_estimate", "reason": str(error.reason)}
+    except lognorm_fit.UnsupportedError as error:
+        return {"status": "unsupported", "message": str(error)}
+    except ValueError as error:
+        return {"status": "invalid_input", "message": str(error)}
+    except ArithmeticError as error:
+        return {"status": "error", "message": str(error)}
+    if fit.standard_errors:
+        reply["standard_errors"] = {k: v for k, v in fit.standard_errors.items() if k not in fixed}
+    try:
+        name, arguments = fit.scipy_parameters
+    except (ValueError, ArithmeticError):
+        return reply  # SciPy has no such distribution
+    return reply | {"scipy": {"distribution": name, **arguments}}
+
+
+def parameters_of(reply: Message, model: str) -> dict[str, float]:
+    return {name: reply[name] for name in protocol.PARAMETERS[model]}
+
+
+def exit_status(reply: Message, question: Question) -> int:
+    """Limits or a certificate that were asked for and not delivered count as a failure."""
+    lacks_limits = question.limits and any("message" in q for q in reply.get("quantities", ()))
+    if reply["status"] == "ok" and (lacks_limits or reply.get("certified") is False):
+        return 1
+    return _EXIT_STATUS[reply["status"]]
+
+
+def _quantities(group: Group, question: Question, reply: Message) -> list[Message]:
+    model, parameters = question.model, parameters_of(reply, question.model)
+    rows: list[Message] = [{"quantity": k, "estimate": v} for k, v in parameters.items()]
+    for row in rows:
+        if row["quantity"] in reply.get("standard_errors", ()):
+            row["standard_error"] = reply["standard_errors"][row["quantity"]]
+    if model != "normal":
+        rows.append({"quantity": "mean", "estimate": quantities.mean(model, parameters)})
+    for p in question.quantiles:
+        value = float(quantities.value_at(model, parameters, ndtri(p)))
+        rows.append({"quantity": "quantile", "p": p, "estimate": value})
+
+    is_costly = group.rows > PROFILE_UP_TO or (model == "extended" and question.fixed)
+    kind = question.limits or ("wald" if is_costly else "profile")
+    if reply["method"] == "mle" and kind != "none" and len(question.fixed) < len(parameters):
+        for row in rows:
+            if row["quantity"] not in question.fixed:
+                row |= _limits(group.sample, question, row, kind)
+    return rows
+
+
+def _limits(sample: lognorm_fit.Sample, question: Question, row: Message, kind: str) -> Message:
+    settings: Message = {"kind": kind, "level": question.level, "side": question.side}
+    try:
+        limits = lognorm_fit.confidence_limits(
+            sample, question.model, row["quantity"], row.get("p"), fixed=question.fixed, **settings
+        )
+    except (ArithmeticError, ValueError) as error:
+        return {"message": str(error)}
+    ends = {"lower": limits.lower, "upper": limits.upper}
+    return {"standard_error": limits.standard_error, **settings} | {
+        side: protocol.OPEN if math.isinf(end) else end
+        for side, end in ends.items()
+        if question.side in ("two-sided", side)
+    }

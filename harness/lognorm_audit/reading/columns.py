@@ -1,0 +1,203 @@
+"""Which column plays which part."""
+
+from dataclasses import dataclass, field
+from re import Pattern
+
+from lognorm_audit.errors import AuditError
+from lognorm_audit.reading import flags, words
+from lognorm_audit.reading.cells import take_apart
+from lognorm_audit.reading.layout import Layout
+from lognorm_audit.reading.table import Column
+
+_PARTS = ("value", "lower", "upper", "flag", "limit", "count", "rank", "total")
+
+
+@dataclass
+class Roles:
+    parts: dict[str, Column] = field(default_factory=dict)
+    by: list[Column] = field(default_factory=list)
+    unused: list[Column] = field(default_factory=list)  # neither given a part nor ignored
+
+    def take(self, part: str, column: Column) -> None:
+        self.parts[part] = column
+        self.unused.remove(column)
+
+    def named(self, pattern: Pattern[str]) -> list[Column]:
+        return [column for column in self.unused if column.is_named(pattern)]
+
+
+def listing(columns: list[Column]) -> str:
+    return ", ".join(map(str, columns[:12])) + (", ..." if len(columns) > 12 else "")
+
+
+def assign(columns: list[Column], layout: Layout) -> Roles:
+    roles = _as_told(columns, layout)
+    if not {"value", "lower"} & roles.parts.keys():
+        _find_values(roles, is_only_column=len(roles.unused) == 1)
+    roles.unused = [column for column in roles.unused if any(column.cells)]
+    if "flag" not in roles.parts:
+        _find_flag(roles, layout)
+    if "value" in roles.parts and "limit" not in roles.parts:
+        _find_limit(roles)
+    if "rank" not in roles.parts and (ranks := roles.named(words.RANK)):
+        roles.take("rank", ranks[0])
+    _check_total(roles, layout)
+    if "count" not in roles.parts:
+        _find_count(roles)
+    if "lower" in roles.parts and (extra := {"flag", "limit", "rank"} & roles.parts.keys()):
+        column = roles.parts[min(extra)]
+        raise AuditError(
+            f"lower and upper ends say all about censoring, but there is also column {column}; "
+            f"pass --ignore {column}"
+        )
+    return roles
+
+
+def _as_told(columns: list[Column], layout: Layout) -> Roles:
+    if (layout.lower is None) != (layout.upper is None) or (layout.lower and layout.value):
+        raise AuditError("pass either --value, or both --lower and --upper")
+    told = {part: getattr(layout, part) for part in _PARTS if getattr(layout, part) is not None}
+    if told.get("total", "").isdecimal():
+        del told["total"]
+    parts = {part: _look_up(columns, name, part) for part, name in told.items()}
+    by = [_look_up(columns, name, "by") for name in layout.by]
+    used = [*parts.values(), *by, *{_look_up(columns, name, "ignore") for name in layout.ignore}]
+    for column in used:
+        if used.count(column) > 1:
+            raise AuditError(f"column {column} is named by two options")
+    unused = [c for c in columns if c not in used and (c.name or any(c.cells))]
+    return Roles(parts, by, unused)
+
+
+def _look_up(columns: list[Column], name: str, option: str) -> Column:
+    found = (
+        [column for column in columns if name and column.name == name]
+        or [column for column in columns if name and words.fold(column.name) == words.fold(name)]
+        or [column for column in columns if str(column.position) == name]
+        or [c for c in columns if name and words.plain_name(c.name) == words.plain_name(name)]
+    )
+    if len(found) > 1:
+        positions = " and ".join(str(column.position) for column in found)
+        raise AuditError(f"columns {positions} are all {name!r}; give --{option} the number")
+    if not found:
+        raise AuditError(f"--{option}: no column {name!r}; the columns are {listing(columns)}")
+    return found[0]
+
+
+def _is_label(column: Column) -> bool:
+    """Identifiers, dates, and row numbers under a name that says so."""
+    if column.is_named(words.LABEL):
+        return True
+    cells = [cell for cell in column.cells if cell.isdecimal() and len(cell) < 19]
+    return (
+        column.is_named(words.ROW_NUMBER)
+        and (bool(column.name) or column.position == 1)
+        and len(cells) > max(2, len(column.cells) / 2)
+        and list(map(int, cells)) == list(range(int(cells[0]), int(cells[0]) + len(cells)))
+    )
+
+
+def _measurements(roles: Roles) -> list[Column]:
+    """The unused columns that could hold the values."""
+    has_header = any(column.name for column in [*roles.unused, *roles.parts.values()])
+    has_ranks = "rank" in roles.parts or roles.named(words.RANK)
+    others = (words.LIMIT, words.RANK, words.COUNT, *([words.TOTAL] if has_ranks else []))
+    return [
+        column
+        for column in roles.unused
+        if not (has_header and _is_label(column))
+        and not any(map(column.is_named, others))
+        and column.is_numeric
+        and not (column.is_named(words.FLAG) and flags.is_coded(column))
+    ]
+
+
+def _find_values(roles: Roles, is_only_column: bool) -> None:
+    candidates = roles.unused if is_only_column else _measurements(roles)
+    lower, upper = roles.named(words.LOWER), roles.named(words.UPPER)
+    if len(lower) == len(upper) == 1 and set(candidates) <= {*lower, *upper}:
+        roles.take("lower", lower[0])
+        roles.take("upper", upper[0])
+        return
+    # Beside a column of text, such as classes or faulty values, these are not the values.
+    doubtful = (words.PERHAPS_COUNT, words.ROW_NUMBER, words.LOWER, words.UPPER)
+    if len(candidates) == 1:
+        only = candidates[0]
+        rivals = [column for column in roles.named(words.VALUE) if column is not only]
+        if is_only_column or not (rivals or (only.name and any(map(only.is_named, doubtful)))):
+            roles.take("value", only)
+            return
+    if len(candidates) > 1:
+        problem = f"columns {listing(candidates)} all hold numbers"
+    else:
+        problem = f"none of the columns {listing(roles.unused)} plainly holds the values"
+    raise AuditError(
+        f"{problem}; name the values with --value, or with --lower and --upper "
+        "(and a flag with --flag, counts with --count)"
+    )
+
+
+def _find_flag(roles: Roles, layout: Layout) -> None:
+    found = [c for c in roles.unused if not c.is_named(words.LIMIT) and flags.could_be_flag(c)]
+    value = roles.parts.get("value") or roles.parts["lower"]
+    others = [column for column in _measurements(roles) if column not in found]
+    own = [flag for flag in found if _mentions(flag, value)]
+    found = [flag for flag in found if flag in own or not any(_mentions(flag, c) for c in others)]
+    has_codes = bool(layout.left_if or layout.right_if or layout.exact_if)
+    if not found:
+        if has_codes:
+            raise AuditError("name the column that holds those codes with --flag")
+        return
+    flag = found[0]
+    follows_another = flag not in own and any(c.position == flag.position - 1 for c in others)
+    if len(found) > 1 or follows_another or not (has_codes or flags.is_plainly_flag(flag)):
+        raise AuditError(
+            f"column {' or '.join(map(str, found[:12]))} may say which values are censored; "
+            f"pass --flag {flag} or --ignore {flag}"
+        )
+    roles.take("flag", flag)
+
+
+def _mentions(flag: Column, column: Column) -> bool:
+    name = words.plain_name(column.name)
+    return bool(name) and f" {name} " in f" {words.plain_name(flag.name)} "
+
+
+def _find_limit(roles: Roles) -> None:
+    """With several limits (MDL, RL) none is taken, and `ND` asks for --limit."""
+    limits = [column for column in roles.named(words.LIMIT) if column.is_numeric]
+    if len(limits) == 1 and not _measurements(roles):
+        roles.take("limit", limits[0])
+
+
+def _check_total(roles: Roles, layout: Layout) -> None:
+    rank = roles.parts.get("rank")
+    if rank is None and layout.total is not None:
+        raise AuditError("--total goes with a column of ranks; name it with --rank")
+    if rank is not None and layout.total is None:
+        if len(totals := roles.named(words.TOTAL)) != 1:
+            raise AuditError(
+                f"column {rank} holds ranks; give the size of the whole sample with --total, "
+                f"or pass --ignore {rank}"
+            )
+        roles.take("total", totals[0])
+
+
+def _find_count(roles: Roles) -> None:
+    """`day,count` could be colony counts by day, so a name alone does not settle it."""
+    counts = [column for column in roles.named(words.PERHAPS_COUNT) if column.is_numeric]
+    if not counts:
+        return
+    value = roles.parts.get("value")
+    is_sample = (
+        value is None
+        or "flag" in roles.parts
+        or value.is_named(words.VALUE)
+        or any((written := take_apart(cell)) and written.side for cell in value.cells)
+    )
+    if len(counts) > 1 or not (is_sample and counts[0].is_named(words.COUNT)):
+        raise AuditError(
+            f"column {counts[0]} may say how often each value occurs; "
+            f"pass --count {counts[0]} or --ignore {counts[0]}"
+        )
+    roles.take("count", counts[0])

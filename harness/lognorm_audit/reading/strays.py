@@ -1,0 +1,79 @@
+"""Rows that read well but do not belong in the sample: totals, and other units or analytes."""
+
+import math
+
+import numpy as np
+
+from lognorm_audit.errors import AuditError
+from lognorm_audit.reading import words
+from lognorm_audit.reading.columns import Roles
+from lognorm_audit.reading.layout import Layout
+from lognorm_audit.reading.numbers import Floats
+from lognorm_audit.reading.table import Column, quote
+
+_FOOTER = 5  # rows at the end that may be an unlabelled sum or mean
+
+
+def refuse_labelled_summaries(roles: Roles, values: Floats, layout: Layout) -> None:
+    for column in roles.unused + roles.by:
+        labels = set(filter(words.SUMMARY.fullmatch, column.distinct))
+        found = [i for i, cell in enumerate(column.cells) if cell in labels] if labels else []
+        # A label on many rows, such as a total or dissolved fraction, is a category.
+        if len(found) > len(labels) and len(found) > len(column.cells) / 3:
+            continue
+        for index in found:
+            if not (math.isnan(values[index]) or layout.keeps(column.rows[index])):
+                raise _summary(column, index, "labels a summary, not an observation")
+
+
+def refuse_unlabelled_summaries(
+    column: Column, lower: Floats, upper: Floats, blank_rows: list[int], layout: Layout
+) -> None:
+    """A spreadsheet's SUM and AVERAGE pass over text such as <2, and over no flagged number."""
+    filled = np.flatnonzero(~np.isnan(lower))
+    every = np.where(np.isfinite(lower), lower, upper)
+    for index in filled[-_FOOTER:]:
+        if lower[index] != upper[index] or layout.keeps(column.rows[index]):
+            continue
+        above = filled[filled < index]
+        digits = sum(map(str.isdigit, column.cells[index].lstrip("-0.,").rstrip("0")))
+        is_apart = column.rows[index] - 1 in blank_rows
+        for numbers in (every[above], every[above[lower[above] == upper[above]]]):
+            if len(numbers) < 4:
+                continue
+            with np.errstate(over="ignore", invalid="ignore"):
+                total, spread = float(numbers.sum()), float(np.ptp(numbers))
+            # Within the data's range, or in a short list, a match could well be chance.
+            is_large = len(numbers) > 5 and total > 2 * numbers.max() > 0
+            if (is_apart or is_large) and math.isclose(every[index], total, rel_tol=1e-9):
+                raise _summary(column, index, "is the sum of the rows above")
+            longest = max(len(column.cells[i]) for i in above[-1000:])
+            is_long = digits > 3 and len(column.cells[index]) > longest
+            tolerance = min(abs(every[index]) * 10.0 ** (1 - digits) / 2, spread / 500)
+            if (is_apart or is_long) and abs(every[index] - total / len(numbers)) < tolerance:
+                raise _summary(column, index, "is the mean of the rows above")
+
+
+def _summary(column: Column, index: int, problem: str) -> AuditError:
+    row = column.rows[index]
+    return column.fault(index, f"{problem}; pass --skip {row}, or --keep {row} if it is data")
+
+
+def refuse_mixtures(roles: Roles, groups: dict[str, np.ndarray]) -> None:
+    for column in roles.unused:
+        if not 1 < len(column.distinct) < 1000:
+            continue
+        units = set(filter(words.UNIT.fullmatch, column.distinct))
+        units -= {unit for unit in units if words.fold(unit) in words.NOT_AVAILABLE}
+        if column.is_named(words.ANALYTE):
+            units = column.distinct - {""}
+        elif len(units) < len(column.distinct - {""}) / 2:
+            continue
+        for rows in groups.values():
+            kinds = {words.fold(cell): cell for cell in {column.cells[i] for i in rows} & units}
+            if len(kinds) > 1:
+                one, other = map(quote, sorted(kinds.values())[:2])
+                raise AuditError(
+                    f"column {column} mixes {one} with {other}; fit them apart with --by {column}, "
+                    f"or pool them with --ignore {column}"
+                )

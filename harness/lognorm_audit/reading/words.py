@@ -1,0 +1,90 @@
+"""The words that data files use. Patterns for names match the result of `plain_name`."""
+
+import re
+import unicodedata
+
+
+def _any(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE)
+
+
+def _listed(words: str) -> frozenset[str]:
+    return frozenset(word.strip() for word in words.split(","))
+
+
+def fold(text: str) -> str:
+    """Text as it is compared: whatever its case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def plain_name(name: str) -> str:
+    """`Lower_Limit (mg/L)` and `lowerLimit` both become `lower limit`."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"(?<=.)[(\[].*", "", name))
+    return fold(re.sub(r"[_.:?-]", " ", name))
+
+
+# Column names
+VALUE = _any(r"values?|results?|x|data|conc|concentration|measurements?|observations?")
+LOWER = _any(r"(lower|left|low|lo)( ?(bound|limit|end))?|lb")
+UPPER = _any(r"(upper|right|high|hi)( ?(bound|limit|end))?|ub")
+COUNT = _any(r"counts?|freq|frequency")
+PERHAPS_COUNT = _any(
+    r".*\b(counts?|freq|frequency|qty|quantity)\b.*|n|num|number|units|weights|wts?|anzahl"
+    r"|(n|no|number) (of|in) .*"
+)
+RANK = _any(r"ranks?")
+TOTAL = _any(r"n|total|total n|sample size")
+LIMIT = _any(r".*\b(m?dl|m?rl|lod|l?loq|pql|(detection|reporting|quantitation) ?limit)\b.*")
+LABEL = _any(r"(.* )?(id|date|year)|date .*")
+ROW_NUMBER = _any(
+    r"|#|i|no|nr|index|obs|row|unnamed 0"
+    r"|(sample|unit|specimen|serial|item|case|subject|run|test)( ?(no|nr|number|#))?"
+)
+FLAG = _any(
+    r"(?!.*\b(time|hours|cycles|date)\b)"
+    r"(.*([cz]ens|flag|qual(?!it)|status|detect|susp|fail|surviv|\bevent|remark c).*"
+    r"|d .*|(.* )?(q|nd|bdl|delta|dead|died|death|observed|operator|sign|modifier|f or s))"
+)
+ANALYTE = _any(r"(analyte|parameter|chemical|compound|constituent|characteristic)( name)?")
+HEADING = _any(
+    "|".join(name.pattern for name in (VALUE, LOWER, UPPER, COUNT, RANK, ANALYTE))
+    + r"|time|hours|days|cycles|life|lifetime|id|sample|well|site|group|lot|batch|date|name"
+    + r"|flag|qualifier|status|censored"
+)
+
+# Cells
+UNIT = _any(
+    r"[a-zµμ]{1,6} ?/ ?(100 ?)?[a-zµμ]{1,4}[23²³]?|pp[mbt]v?|%|h|hrs?|hours?|mins?|minutes?|ms|sec"
+    r"|seconds?|days?|weeks?|months?|years?|k?cycles|[kcmµμn]m|miles?|[kmµμn]?g|[kmg]?pa|psi|ksi"
+    r"|kn|k?v|°[cf]"
+)
+NOT_AVAILABLE = _listed("na, n/a, n.a.")
+OPEN_END = NOT_AVAILABLE | _listed("nan, null, none, ., *, -")
+NO_LIMIT = _any(
+    r"n\.?d\.?|n/d|bdl|bql|blq|bld|lod|loq|trace|non[- ]?detect(ed)?|not detected|below .*"
+    r"|[<>≤≥] ?[a-z. ]*"
+)
+SUMMARY = _any(
+    r"((sub|grand )?totals?|.* total|sum|summe|gesamt|(geo(metric)? ?)?mean|average|avg|median"
+    r"|mittelwert|moyenne|(std?\.? ?dev|standard dev)[a-z.]*|sd|std|variance|min|max|minimum"
+    r"|maximum|count|(?-i:n)) ?[:=]?"
+)
+
+# Flags that explain themselves
+LEFT = _listed(
+    "<, <=, ≤, lt, less than, u, uj, nd, n.d., bdl, <dl, <mdl, <rl, <lod, <loq, nondetect,"
+    "non detect, not detected, below detection limit, left, left censored"
+)
+RIGHT = _listed(
+    ">, >=, ≥, gt, greater than, right, right censored, suspended, suspension, survived,"
+    "running, still running, runout, run out"
+)
+DETECTED = _listed("detect, detected, observed, failed, failure, fail, exact, uncensored")
+UNREMARKED = _listed(", =, j, none")
+# In a column whose name says nothing, these could be a side, a sex or someone's initials.
+DOUBTFUL = _listed("left, right, lt, gt")
+YES_OR_NO = _listed("0, 1, true, false, t, f, yes, no, y, n, ja, nein, wahr, falsch")
+CENSORING_REMARK = _any(
+    r"censor|suspen(ded\b(?! solid| sed)|sion)|non[- ]?detect|not detected|below (the )?(det|rep|l)"
+    r"|still running|no failure|not fail|surviv|run[- ]?out|^[<>≤≥](?!.*[a-z\d]>)(?! ?\d)"
+)
