@@ -26,6 +26,12 @@ def anywhere(condition: Real) -> bool:
     return bool(np.count_nonzero(condition) if type(condition) is np.ndarray else condition)
 
 
+def everywhere(condition: Real) -> bool:
+    if type(condition) is np.ndarray:
+        return bool(np.count_nonzero(condition) == condition.size)
+    return bool(condition)
+
+
 def at_least(value: Real, bound: Real) -> Real:
     if type(value) is np.ndarray or type(bound) is np.ndarray:
         return np.maximum(value, bound)

@@ -34,7 +34,7 @@ class Axis(NamedTuple):
         if self.threshold is None:
             return (x - self.origin) / self.unit
         offset = x - self.origin
-        if not anywhere(offset < 0):
+        if not anywhere(offset < -self.unit / 2):
             return _log_growth(offset, self.unit)
         below = at_least(at_most(x, self.origin) - self.threshold, 0.0)
         return np.sign(offset) * _log_growth(abs(offset), below)

@@ -10,7 +10,7 @@ from lognorm_fit.arrays import Array, Real
 
 
 class Uncertainty(NamedTuple):
-    """A covariance matrix with the units held apart, since their squares may overflow."""
+    """A covariance or information with the units held apart, as their squares may overflow."""
 
     units: Array
     matrix: Array
@@ -18,7 +18,15 @@ class Uncertainty(NamedTuple):
     def covariance(self) -> Array:
         with np.errstate(over="ignore", under="ignore"):
             upper = np.triu(self.matrix * self.units[:, None] * self.units)
-        return upper + np.triu(upper, 1).T + 0.0  # adding 0.0 turns -0.0 into 0.0
+        return np.asarray(upper + np.triu(upper, 1).T + 0.0)  # adding 0.0 turns -0.0 into 0.0
+
+    def in_range(self, what: str) -> Array:
+        """The matrix in its units, unless they take it out of float64's range."""
+        result, tiny = self.covariance(), np.finfo(float).tiny
+        lost = (abs(result.diagonal()) < tiny) & (abs(self.matrix.diagonal()) >= tiny)
+        if lost.any() or not np.isfinite(result).all():
+            raise ArithmeticError(f"the {what} is outside the range of float64: rescale the data")
+        return result
 
     def standard_errors(self) -> Array:
         return np.asarray(abs(self.units) * np.sqrt(self.matrix.diagonal()))

@@ -27,7 +27,7 @@ def expected_information(
     """Of one observation, with the proportions q1 censored from below and q2 from above."""
     scores, log_units = _scores(model, parameters, q1, q2, order=0)
     with np.errstate(all="ignore"):
-        return Uncertainty(np.exp(log_units), scores.T @ scores).covariance()
+        return Uncertainty(np.exp(log_units), scores.T @ scores).in_range("information")
 
 
 def asymptotic_covariance(
@@ -55,7 +55,7 @@ def asymptotic_covariance(
         matrix = root @ root.T
     with np.errstate(all="ignore"):
         units = np.where(matrix.diagonal() > 0, np.exp(-log_units), 0.0)
-        return Uncertainty(units, matrix).covariance()
+        return Uncertainty(units, matrix).in_range("covariance")
 
 
 def _mu_and_sigma(model: str, parameters: Mapping[str, float]) -> list[float]:

@@ -10,6 +10,7 @@ from lognorm_fit.arrays import Array
 from lognorm_fit.axis import Axis
 from lognorm_fit.bending import BentSample, Gauge
 from lognorm_fit.constraints import matrices
+from lognorm_fit.estimate import Uncertainty
 from lognorm_fit.parameters import complete, names_of
 from lognorm_fit.sample import Observations, as_sample
 from lognorm_fit.threshold_profile import NORMAL_LIMIT
@@ -41,14 +42,16 @@ def loglik(
 def score(data: Any, model: str, parameters: Mapping[str, float]) -> Array:
     expansion = _inside_support(data, model, parameters)
     with np.errstate(over="ignore"):
-        return np.asarray(expansion.gradient / expansion.units)
+        gradient: Array = expansion.gradient / expansion.units
+    if not np.isfinite(gradient).all():
+        raise ArithmeticError("the score is outside the range of float64")
+    return gradient
 
 
 def observed_information(data: Any, model: str, parameters: Mapping[str, float]) -> Array:
     expansion = _inside_support(data, model, parameters)
     with np.errstate(over="ignore"):
-        upper = np.triu(-expansion.hessian / expansion.units / expansion.units[:, None])
-    return upper + np.triu(upper, 1).T
+        return Uncertainty(1 / expansion.units, -expansion.hessian).in_range("information")
 
 
 def _inside_support(data: Any, model: str, parameters: Mapping[str, float]) -> _Expansion:
@@ -70,7 +73,9 @@ def _expand(sample: Observations, model: str, parameters: Mapping[str, float]) -
         edge, top = sample.core()
         if edge <= threshold:
             return None
-        origin = edge if edge < np.inf else max(top, threshold + max(abs(threshold), 1.0))
+        origin = edge if edge < np.inf else top
+        if origin <= threshold:  # only right limits, none of which says anything
+            origin = threshold + max(abs(threshold), 1.0)
         axis = Axis.at(origin, 0.0, threshold)
         plane = _two_parameter(sample, axis, *values[:2])
         return plane if model == "lognormal" else _with_threshold(sample, axis, plane, *values[:2])
@@ -129,7 +134,7 @@ def _extended(
 
 def _paired(first: Array, second: Array) -> Array:
     """The Hessian of the product of two linear forms."""
-    return np.outer(first, second) + np.outer(second, first)
+    return np.asarray(np.outer(first, second) + np.outer(second, first))
 
 
 def _log_arrangements(sample: Observations) -> float:
@@ -141,7 +146,7 @@ def _log_arrangements(sample: Observations) -> float:
     n, most = sample.n, groups[-1]
     if most < 1000:
         return float(gammaln(n + 1) - gammaln(groups + 1).sum())
-    # ln(n! / most!) by Stirling's series, arranged so that three failures in a billion keep their digits.
+    # ln(n! / most!) by Stirling's series, arranged so that a small n - most keeps its digits.
     rest = n - most
     ratio = (most + 0.5) * np.log1p(rest / most) + rest * (np.log(float(n)) - 1)
     ratio += (1 / n - 1 / most) / 12 - (1 / float(n) ** 3 - 1 / most**3) / 360

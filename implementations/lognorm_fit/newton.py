@@ -4,11 +4,11 @@ from enum import Enum
 
 import numpy as np
 
-from lognorm_fit.arrays import Real, anywhere, at_least, at_most, choose
+from lognorm_fit.arrays import Real, anywhere, at_least, at_most, choose, everywhere
 from lognorm_fit.terms import Derivatives, Terms
 
 MAX_STEPS = 200
-FULL_PRECISION = 5e-9  # convergence is quadratic: the error after such a step is its square
+FULL_PRECISION = 1e-9  # convergence is quadratic: the error after such a step is near its square
 
 
 class Free(Enum):
@@ -51,7 +51,7 @@ def maximise(
         a, b = _step(at, free, spread)
         improved = at.value >= best - 1e-9 * (abs(best) + terms.count)
         converged = improved & (abs(a) + abs(b) < tolerance + 1e-14 * abs(mean / spread))
-        if anywhere(~improved):  # go back, and try half of the last step
+        if not everywhere(improved):  # go back, and try half of the last step
             retry = last[0], last[1], last[2] / 2, last[3] / 2
             mean, spread, a, b = (
                 choose(improved, new, old)
@@ -63,9 +63,9 @@ def maximise(
         else:
             spread = spread / (1 + b)
             mean = mean + a * spread
-        if not anywhere(~converged & (abs(spread) < runaway)):
+        if everywhere(converged | (spread != spread) | (abs(spread) >= runaway)):
             break
-    return mean, spread, ~converged
+    return mean, spread, choose(converged, False, True)
 
 
 def _step(at: Derivatives, free: Free, spread: Real) -> tuple[Real, Real]:

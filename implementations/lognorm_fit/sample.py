@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lognorm_fit.arrays import Array, Real, anywhere, at_least, at_most
+from lognorm_fit.arrays import Array, Real, anywhere, at_least, at_most, everywhere
 from lognorm_fit.inputs import counted, finite_array, whole_number
 
 NOTHING: Array = np.empty(0)
@@ -157,7 +157,9 @@ def as_sample(data: Any) -> Sample:
 
 
 def _absent(entries: Any) -> bool:
-    return isinstance(entries, tuple | list) and not entries
+    return (
+        not entries.size if type(entries) is np.ndarray else type(entries) is tuple and not entries
+    )
 
 
 def _read(entries: Any, what: str) -> tuple[Array, Array]:
@@ -170,7 +172,9 @@ def _merged(limits: Array, counts: Array) -> tuple[Array, Array]:
         return limits, counts
     if not anywhere(limits != limits[0]):
         return limits[:1], np.add.reduce(counts, keepdims=True)
-    order = np.argsort(limits)
-    limits = limits[order]
-    first = np.flatnonzero(np.concatenate([[True], limits[1:] != limits[:-1]]))
-    return limits[first], np.add.reduceat(counts[order], first)
+    order = limits.argsort()
+    limits, counts = limits[order], counts[order]
+    if everywhere(differs := limits[1:] != limits[:-1]):
+        return limits, counts
+    first = np.flatnonzero(np.concatenate([[True], differs]))
+    return limits[first], np.add.reduceat(counts, first)

@@ -104,8 +104,8 @@ def _unsure(left: Array, right: Array) -> Array:
     # The cubic departs from the chord by at most bend / 4, and its gradient by at most bend.
     bend = np.maximum(abs(width * left[3] - rise), abs(width * right[3] - rise))
     clearance = abs(left[2] + right[2]) - abs(rise)  # twice the lesser slope; negative across 0
-    unsure: Array = 2 * bend > np.maximum(clearance, abs(rise))
-    return unsure & (width > 1e-13 * right[0])
+    unsure = 2 * bend > np.maximum(clearance, abs(rise))
+    return np.asarray(unsure & (width > 1e-13 * right[0]))
 
 
 def refine(profile: Profile, cells: Cells) -> Point:

@@ -30,9 +30,13 @@ class Tail(NamedTuple):
 
     def at(self, mean: Real, spread: Real) -> tuple[Real, Real, Real, Real]:
         """z, ln P and its first two derivatives in z."""
-        outward = at_least((self.limits - mean) * (self.side / spread), -CERTAIN)
+        outward = self.outward(mean, spread)
         log_q, hazard, excess = upper_tail(outward)
         return self.side * outward, log_q, -self.side * hazard, -hazard * excess
+
+    def outward(self, mean: Real, spread: Real) -> Real:
+        """z, with the sign that makes this an upper tail."""
+        return at_least((self.limits - mean) * (self.side / spread), -CERTAIN)
 
 
 class Intervals(NamedTuple):
@@ -93,12 +97,14 @@ class Terms:
             value = -n * (square / 2 + np.log(abs(spread)) + LOG_ROOT_TWO_PI)
             a, b, aa, ab, bb = n * z, n * (1 - square), -n, n * z, -n * (1 + square)
         for group in self.tails:
-            z, log_p, first, second = group.at(mean, spread)
-            counts, cross = group.counts, z * second
-            value = value + total(counts, log_p)
-            a, b = a - total(counts, first), b + total(counts, z * first)
-            aa, ab = aa + total(counts, second), ab - total(counts, cross)
-            bb = bb + total(counts, z * cross)
+            side, counts, z = group.side, group.counts, group.outward(mean, spread)
+            log_q, hazard, excess = upper_tail(z)
+            slope = hazard * excess
+            cross = z * slope
+            value = value + total(counts, log_q)
+            a, b = a + side * total(counts, hazard), b - total(counts, z * hazard)
+            aa, ab = aa - total(counts, slope), ab + side * total(counts, cross)
+            bb = bb - total(counts, z * cross)
         if self.intervals:
             z, _, p = self.intervals.at(mean, spread)
             counts, cross = self.intervals.counts, z * p.zz + p.zw

@@ -74,7 +74,7 @@ class Profile:
 
     def columns(self, values: Array, rows: Real) -> Array:
         if self.batch:
-            return values.take(rows, axis=1)
+            return np.asarray(values.take(rows, axis=1))
         return values[:, None] if type(rows) is np.ndarray else values
 
     def __call__(

@@ -52,7 +52,7 @@ def maximum(
     if threshold is None and free is not Free.BOTH:
         size = sigma or at_least(size, abs(mu - origin))
     solution = _solve(sample, Axis.at(origin, size, threshold), free, mu, sigma, edge, top)
-    if np.ndim(origin) == 0 and abs(solution.mean) > 100 * solution.spread and mu is None:
+    if type(origin) is not np.ndarray and abs(solution.mean) > 100 * solution.spread and mu is None:
         # The origin proved to be a far outlier: measure from the bulk instead.
         centre = min(solution.axis.value_at(solution.mean), max(edge, top))
         return _solve(sample, Axis.at(centre, size, threshold), free, mu, sigma, edge, top)
