@@ -3,6 +3,7 @@
 from .errors import NoEstimateError, Reason, UnsupportedError
 from .information import asymptotic_covariance, expected_information
 from .likelihood import loglik, observed_information, score
+from .limits import Limits, confidence_limits
 from .methods import METHODS, fit
 from .mle import profile_loglik
 from .parameters import PARAMETERS, convert
@@ -13,11 +14,13 @@ __all__ = [
     "METHODS",
     "PARAMETERS",
     "Fit",
+    "Limits",
     "NoEstimateError",
     "Reason",
     "Sample",
     "UnsupportedError",
     "asymptotic_covariance",
+    "confidence_limits",
     "convert",
     "expected_information",
     "fit",

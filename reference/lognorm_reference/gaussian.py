@@ -63,6 +63,8 @@ def quantile(p: Exact) -> Real:
     """The z with F(z) = p, by Newton's method on the concave ln F."""
     if p >= 0.5:
         return mpf(0) if p == 0.5 else -quantile(1 - Fraction(p))
+    if p > 0.25:  # keeps its relative accuracy however near to 0 it is
+        return mp.sqrt(2) * mp.erfinv(real(2 * Fraction(p) - 1))
     log_p = mp.log(real(p))
     z = mpf(NormalDist().inv_cdf(float(p))) if p > 1e-300 else -mp.sqrt(-2 * log_p)
     while True:

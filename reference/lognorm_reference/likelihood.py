@@ -77,7 +77,7 @@ def outside_support(sample: Sample, model: str, given: Mapping[str, Exact]) -> E
     if "threshold" in given:
         return next((x for x in sorted(sample.upper_ends()) if x <= given["threshold"]), None)
     if model == "extended" and len(given) == 3:
-        shape, location, scale = map(Fraction, given.values())
+        shape, location, scale = (Fraction(value) for value in given.values())
         ends = sample.upper_ends() if shape > 0 else sample.lower_ends()
         return next((x for x in ends if scale + shape * difference(x, location) <= 0), None)
     return None

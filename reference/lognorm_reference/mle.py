@@ -21,23 +21,37 @@ Fixed = Mapping[str, Exact]
 
 def mle(sample: Sample, model: str, fixed: Fixed, digits: int) -> dict[str, Any]:
     """The root of the likelihood equations: with a free threshold, the highest local maximum."""
-    guard = guard_digits(sample, model, fixed)
-    if len(fixed) == len(PARAMETERS[model]):
-        return dict(confirm(lambda: at_maximum(sample, model, fixed, {}), digits, guard))
-    if not has_free_threshold(model, fixed):
-        return dict(confirm(lambda: _without_search(sample, model, fixed), digits, guard))
-    scans = scan(sample, model, fixed)
-    brackets = search.peaks(scans)
+    problem = Problem(sample, model, fixed)
+    return dict(confirm(lambda: problem.fields(digits), digits, problem.guard))
 
-    def compute() -> dict[str, Any]:
-        return at_point(sample, model, fixed, search.highest(scans, brackets, model), digits)
 
-    try:
-        return dict(confirm(compute, digits, guard))
-    except NoEstimateError:
-        if not (sample.lower_ends() and sample.upper_ends()):
-            raise NoEstimateError(Reason.ONE_SIDED) from None
-        raise
+class Problem:
+    """A sample under a model. The profile is scanned once, and refined at each precision."""
+
+    def __init__(self, sample: Sample, model: str, fixed: Fixed) -> None:
+        self.sample, self.model, self.fixed = sample, model, fixed
+        self.guard = guard_digits(sample, model, fixed)
+        self.all_fixed = len(fixed) == len(PARAMETERS[model])
+        searched = has_free_threshold(model, fixed) and not self.all_fixed
+        self.scans = scan(sample, model, fixed) if searched else []
+        self.peaks = search.peaks(self.scans)
+
+    def summit(self) -> Point:
+        """The highest local maximum of the profile."""
+        try:
+            return search.highest(self.scans, self.peaks, self.model)
+        except NoEstimateError:
+            if not (self.sample.lower_ends() and self.sample.upper_ends()):
+                raise NoEstimateError(Reason.ONE_SIDED) from None
+            raise
+
+    def fields(self, digits: int) -> dict[str, Any]:
+        """The fit at the working precision."""
+        if self.all_fixed:
+            return at_maximum(self.sample, self.model, self.fixed, {})
+        if not self.scans:
+            return _without_search(self.sample, self.model, self.fixed)
+        return at_point(self.sample, self.model, self.fixed, self.summit(), digits)
 
 
 def profile_loglik(data: Any, thresholds: Iterable[Any], *, digits: int = 50) -> list[Real]:
@@ -79,7 +93,7 @@ def on_normal_scale(sample: Sample, model: str, fixed: Fixed) -> Normal:
     return two_parameter.transformed(sample, _transformation(model, fixed))
 
 
-def _transformation(model: str, fixed: Fixed) -> Callable[[Exact], Real | None]:
+def _transformation(model: str, fixed: Fixed) -> Callable[[Exact], Real]:
     if model in ("normal", "extended"):
         return real
     threshold = fixed.get("threshold", 0.0)
@@ -110,7 +124,7 @@ def solve(sample: Sample, model: str, fixed: Fixed) -> tuple[Normal, two_paramet
     if sigma is None:
 
         def contains(lo: Exact | None, hi: Exact | None) -> bool:
-            return (lo is None or y(lo) <= mu) and (hi is None or mu <= y(hi))
+            return bool((lo is None or y(lo) <= mu) and (hi is None or mu <= y(hi)))
 
         check_spread(sample, None if mu is None else contains, floor)
     normal = two_parameter.transformed(sample, y)

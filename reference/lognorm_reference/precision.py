@@ -66,8 +66,8 @@ def extra_digits(digits: Real) -> Any:
 
 def decades(value: Exact) -> float:
     """log10 |value|, also beyond the range of a float."""
-    numerator, denominator = abs(value).as_integer_ratio()
-    return log10(numerator) - log10(denominator)
+    numerator, denominator = value.as_integer_ratio()
+    return log10(abs(numerator)) - log10(denominator)
 
 
 def guard_digits(sample: Sample, model: str, given: Mapping[str, Exact]) -> int:
@@ -83,11 +83,11 @@ def guard_digits(sample: Sample, model: str, given: Mapping[str, Exact]) -> int:
         for a, b in pairwise(values)
     ]
     lengths = [given[length]] if length in given else []
-    largest = max(abs(values[0]), abs(values[-1]), *lengths) or Fraction(1)
+    largest = max(-values[0], values[-1], *lengths) or 1.0
     lost = max(0, decades(largest) - decades(min(gaps + lengths, default=largest)))
     if model != "normal":
         lost += sum(abs(decades(given[k])) for k in ("sigma", "shape") if given.get(k))
-        lost += decades(1 + abs(given.get("mu", 0.0)))
+        lost += decades(1 + abs(Fraction(given.get("mu", 0))))
     return ceil(2 * lost + log10(sample.n))
 
 

@@ -189,7 +189,7 @@ class Branch:
         terms += [-(state.a * d_mean + state.b * d_sd) / sd]
         size = mp.zero
         for (lo, hi, count), slopes in zip(self.censored, state.slopes, strict=True):
-            ends = [(g, i) for g, i in zip(slopes, (lo, hi), strict=True) if g]
+            ends = [(g, i) for g, i in zip(slopes, (lo, hi), strict=True) if i is not None and g]
             terms.append(count * mp.fsum(g * frame.dy[i] for g, i in ends) / sd)
             if d_mean or d_sd:
                 moves = (g * (d_mean + (frame.y[i] - mean) / sd * d_sd) for g, i in ends)

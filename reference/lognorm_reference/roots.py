@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Callable, Iterable
+from functools import cache
 from itertools import pairwise
 
 from mpmath import mp, mpf
@@ -80,3 +81,24 @@ def summits(table: Iterable[tuple[Real, Real]]) -> list[tuple[Real, Real]]:
     """The brackets in which the slope goes from positive to negative."""
     signed = [(t, f) for t, f in table if f != 0]
     return [(t, u) for (t, f), (u, g) in pairwise(signed) if f > 0 > g]
+
+
+def highest(height: Callable[[Real], tuple[Real, Real]], points: list[Real]) -> Real:
+    """Where height(t) -> (value, slope) is largest, from the first of `points` to the last.
+
+    A cell holds a maximum if its ends slope inwards, or if the higher end does.
+    """
+    known = cache(height)
+    candidates, cells = list(points), list(pairwise(points))
+    while cells:
+        a, b = cells.pop()
+        (fa, slope_a), (fb, slope_b) = known(a), known(b)
+        noise = 1000 * tolerance() * max(abs(fa), abs(fb))
+        if slope_a > 0 > slope_b:
+            candidates.append(root(lambda t: known(t)[1], a, b))
+        elif b - a > FINEST and (
+            (slope_a > 0 and fa > fb + noise) or (slope_b < 0 and fb > fa + noise)
+        ):
+            candidates.append(middle := (a + b) / 2)
+            cells += [(a, middle), (middle, b)]
+    return max(candidates, key=lambda t: known(t)[0])
