@@ -1,0 +1,1 @@
+"""Proofs in ball arithmetic. Start at `claims`; every module but `ledger` needs python-flint."""

@@ -1,0 +1,88 @@
+"""golden/certificates.json: what has been proved about each vector. Reading it needs no flint."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import msgspec
+
+from lognorm_audit.errors import AuditError
+from lognorm_audit.files import GOLDEN
+from lognorm_audit.vectors import Case
+
+PATH = GOLDEN / "certificates.json"
+FORMAT = 1
+LEAST_DIGITS = 25
+STALE = "the vector is new or has changed since the proofs were run"
+
+Claim = Literal["highest maximum", "local maximum", "no maximum", "information"]
+
+
+class Entry(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
+    hash: str
+    proved: Claim | None = None
+    digits: int | None = None  # of the least accurate stored output
+    reason: str = ""  # why nothing is proved
+
+
+class Standing(NamedTuple):
+    certified: dict[str, Claim]
+    uncertified: dict[str, str]  # id -> reason
+    digits: int | None  # the least among the certified
+
+
+class _Header(msgspec.Struct):
+    format: int
+
+
+class _File(_Header, forbid_unknown_fields=True):
+    cases: dict[str, Entry]
+
+
+def is_covered(case: Case) -> bool:
+    """Whether the vector is of a kind that gets a certificate, or a reason for having none."""
+    op, method = case.request["op"], case.request.get("method", "mle")
+    is_kind = op in ("information", "asymptotic_covariance") or (op, method) == ("fit", "mle")
+    return is_kind and case.expected["status"] in ("ok", "no_estimate")
+
+
+def fingerprint(case: Case) -> str:
+    """A hash of the request and the stored answer."""
+    text = json.dumps([case.request, case.expected], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def standing(cases: Iterable[Case], path: Path = PATH) -> Standing:
+    """What the ledger says of these vectors. An entry for other content does not count."""
+    entries = read(path)
+    certified, uncertified, digits = {}, {}, []
+    for case in filter(is_covered, cases):
+        entry = entries.get(case.id)
+        if entry is None or entry.hash != fingerprint(case):
+            uncertified[case.id] = STALE
+        elif entry.proved is None:
+            uncertified[case.id] = entry.reason
+        else:
+            certified[case.id] = entry.proved
+            digits += [] if entry.digits is None else [entry.digits]
+    return Standing(certified, uncertified, min(digits, default=None))
+
+
+def read(path: Path = PATH) -> dict[str, Entry]:
+    try:
+        content = path.read_bytes()
+        if (version := msgspec.json.decode(content, type=_Header).format) != FORMAT:
+            raise AuditError(f"{path} has format {version}; this version reads format {FORMAT}")
+        return msgspec.json.decode(content, type=_File).cases
+    except (OSError, msgspec.DecodeError) as error:
+        raise AuditError(f"cannot read the certificates in {path}: {error}") from error
+
+
+def render(entries: dict[str, Entry]) -> str:
+    """JSON with one line for each vector."""
+    lines = (
+        f"    {json.dumps(k)}: {json.dumps(msgspec.to_builtins(v))}" for k, v in entries.items()
+    )
+    return f'{{\n  "format": {FORMAT},\n  "cases": {{\n' + ",\n".join(lines) + "\n  }\n}\n"
