@@ -4,7 +4,7 @@ import numpy as np
 from lifelines import LogNormalFitter
 
 from lognorm_peers import _adapter
-from lognorm_peers._adapter import Adapter, Message
+from lognorm_peers._adapter import Adapter, Message, UnsupportedError
 
 
 def fit(request: Message) -> Message:
@@ -12,6 +12,8 @@ def fit(request: Message) -> Message:
     _adapter.read_fixed(request, offered=[])
     exact, left, right, interval = _adapter.read_sample(request)
     starts, ends, counts = _adapter.as_intervals(request, lowest=0.0)
+    if np.any((counts == 0) | (counts % 1 > 0)):
+        raise UnsupportedError("takes weights, and this bad count is a valid weight")
     observed = np.arange(len(counts)) < len(exact)
     fitter = LogNormalFitter()
     if interval or (left and right):

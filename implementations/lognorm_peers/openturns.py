@@ -49,6 +49,7 @@ answer = Adapter(
         "InvalidArgumentException": "invalid_input",
     },
     note="NormalFactory divides by n - 1 and LogNormalFactory.build falls back to moments, so "
-    "neither is graded. A free threshold goes to buildMethodOfLocalLikelihoodMaximization, and "
-    "every other fit to MaximumLikelihoodFactory, from its default starting point.",
+    "neither is graded. A free threshold goes to buildMethodOfLocalLikelihoodMaximization, which "
+    "is defined by a root of the score, and a root can be a minimum. Every other fit goes to "
+    "MaximumLikelihoodFactory, from its default starting point.",
 )

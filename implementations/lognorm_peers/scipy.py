@@ -31,6 +31,8 @@ def loglik(request: Message) -> Message:
         raise UnsupportedError("norm and lognorm have no public log-probability of an interval")
     family: Any = stats.norm if model == "normal" else stats.lognorm
     law = family(**_keywords(model, parameters))
+    if np.isnan(law.support()[0]):
+        return {"status": "invalid_input", "message": "NaN, its sign of invalid parameters"}
     terms = ((law.logpdf, exact), (law.logcdf, left), (law.logsf, right))
     return {"loglik": sum(group.counts @ term(group.values) for term, group in terms)}
 

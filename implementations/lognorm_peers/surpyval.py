@@ -61,7 +61,12 @@ def _fit(request: Message, model: str) -> Any:
 answer = Adapter(
     "surpyval",
     {"fit": fit, "limits": limits},
-    verdicts={"NoFiniteMaximumError": "no_estimate", "No finite maximum": "no_estimate"},
+    verdicts={
+        "NoFiniteMaximumError": "no_estimate",
+        "No finite maximum": "no_estimate",
+        "did not reach a verified maximum": "no_estimate",
+        "produced non-finite parameters": "no_estimate",
+    },
     note="It needs as many distinct values that are not right-censored as free parameters. Its "
     "covariance takes the threshold as known, so neither that nor limits are asked of lognormal3.",
 )

@@ -12,34 +12,43 @@ read_entries <- function(entries, width) {
   t(vapply(entries, numbers, numeric(width + 1)))
 }
 
-# Surv(type = "interval2") takes every kind of observation as a range, with NA for an open end.
+# Surv's event codes are 1 for exact, 2 for left-, 0 for right- and 3 for interval-censored.
 read_sample <- function(sample) {
   exact <- read_entries(sample$exact, 1)
   left <- read_entries(sample$left, 1)
   right <- read_entries(sample$right, 1)
   interval <- read_entries(sample$interval, 2)
   data.frame(
-    from = c(exact[, 1], rep(NA, nrow(left)), right[, 1], interval[, 1]),
-    to = c(exact[, 1], left[, 1], rep(NA, nrow(right)), interval[, 2]),
+    time = c(exact[, 1], left[, 1], right[, 1], interval[, 1]),
+    end = c(exact[, 1], left[, 1], right[, 1], interval[, 2]),
+    event = rep(c(1, 2, 0, 3), c(nrow(exact), nrow(left), nrow(right), nrow(interval))),
     count = c(exact[, 2], left[, 2], right[, 2], interval[, 3])
   )
 }
 
 # 2. Call the library, with its default settings. Say "unsupported" to what it does not offer.
+unsupported <- function(why) list(status = "unsupported", message = paste("survreg:", why))
+
 fit <- function(request) {
   dist <- switch(request$model, normal = "gaussian", lognormal = "lognormal")
   is_mle <- is.null(request$method) || request$method == "mle"
   if (is.null(dist) || !is_mle || any(names(request$fixed) != "sigma")) {
-    return(list(status = "unsupported", message = "survreg: only the two-parameter MLE, mu free"))
+    return(unsupported("only the two-parameter MLE, with mu free"))
   }
   data <- read_sample(request$sample)
-  # A lifetime between 0 and t is written as left-censored at t.
-  if (dist == "lognormal") data$from[which(data$from <= 0 & data$to > 0)] <- NA
-  scale <- if (is.null(request$fixed$sigma)) 0 else as.numeric(request$fixed$sigma) # 0: estimate it
-  model <- survreg(
-    Surv(from, to, type = "interval2") ~ 1, data,
-    weights = count, dist = dist, scale = scale
-  )
+  sigma <- as.numeric(request$fixed$sigma) # empty unless it is fixed
+  if (identical(sigma, 0)) return(unsupported("takes a scale of 0 to mean a free one"))
+  if (any(data$count %% 1 > 0, na.rm = TRUE)) return(unsupported("a fraction is a valid weight"))
+  data$event[which(data$event == 3 & data$time == data$end)] <- 1 # no width, so exact
+  if (dist == "lognormal") { # a lifetime between 0 and t is written as left-censored at t
+    early <- which(data$event == 3 & data$time <= 0 & data$end > 0)
+    data$time[early] <- data$end[early]
+    data$event[early] <- 2
+  }
+  y <- with(data, {
+    if (all(event < 2)) Surv(time, event) else Surv(time, end, event, type = "interval")
+  })
+  model <- survreg(y ~ 1, weights = data$count, dist = dist, scale = c(sigma, 0)[1])
   if (is.na(coef(model))) return(list(status = "no_estimate", message = "the coefficient is NA"))
 
   # survreg's covariance is of (mu, log sigma), or of mu alone when sigma is fixed.
@@ -65,7 +74,7 @@ answer <- function(request) {
       message = "R takes NaN for a missing value and drops that observation."
     ),
     fit = fit(request),
-    list(status = "unsupported", message = paste("survreg: no op", request$op))
+    unsupported(paste("no op", request$op))
   )
 }
 

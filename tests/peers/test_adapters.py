@@ -26,7 +26,7 @@ SAMPLES = {
         "exact": EXACT,
         "left": [[1.5, 2]],
         "right": [[6.0, 3]],
-        "interval": [[2.0, 4.0, 2], [0.0, 3.0, 1], [-1.0, 2.0, 1]],
+        "interval": [[2.0, 4.0, 2], [7.0, 7.0, 1], [0.0, 3.0, 1], [-1.0, 2.0, 1]],
     },
 }
 # What each library offers: models, kinds of sample, and parameters that it can fix.
@@ -169,6 +169,24 @@ def test_the_librarys_warning_or_refusal_of_equal_values_is_no_estimate(ask, nam
     reply = ask(name, model="lognormal", sample={"exact": [2.0, 2.0, 2.0]})
     assert reply["status"] == "no_estimate"
     assert reply["message"]
+
+
+@pytest.mark.parametrize("name", peers(*(name for name in PEERS if name != "surpyval")))
+def test_a_bad_count_that_the_library_would_not_see_as_one_is_unsupported(ask, name):
+    reply = ask(name, model="lognormal", sample={"exact": [1.0, 2.0, [3.0, 1.5]]})
+    assert reply["status"] == "unsupported"
+
+
+def test_scipys_nan_for_invalid_parameters_is_a_refusal(ask):
+    reply = ask("scipy", op="loglik", model="normal", sample={"exact": [1.0]}, mu=0, sigma=-1)
+    assert reply["status"] == "invalid_input"
+
+
+@pytest.mark.peers
+def test_r_is_not_blamed_for_the_adapters_encoding(ask):
+    request = {"model": "normal", "sample": {"exact": [2.0]}}  # a one-row interval Surv crashes
+    assert float(ask("survreg", **request, fixed={"sigma": 1.0})["mu"]) == 2
+    assert ask("survreg", **request, fixed={"sigma": 0})["status"] == "unsupported"
 
 
 @pytest.mark.peers
