@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+import time
 from statistics import pstdev, stdev
 
 import pytest
@@ -14,7 +15,7 @@ from lognorm_audit import serving
 from lognorm_audit.gate.adapter import Exchange
 from lognorm_audit.hunt import bug_report, samples
 from lognorm_audit.hunt.samples import Observation
-from lognorm_audit.hunt.search import Hunt
+from lognorm_audit.hunt.search import MOST_DECLINED, Hunt, cut_off
 from lognorm_audit.hunt.shrinking import shrink
 from lognorm_audit.methods import MODELS
 
@@ -111,6 +112,27 @@ def test_a_plain_error_is_preferred_to_a_slight_one_found_first():
         return reply | {"sigma": reply.get("sigma", 1) * (1.001 if len(seen) < 4 else 2)}
 
     assert hunted(answer).finding.result.digits == 0
+
+
+def test_shrinking_does_not_drift_to_a_near_miss(monkeypatch):
+    monkeypatch.setattr("lognorm_audit.hunt.search.PATIENCE", 1)
+
+    def answer(request):  # 2.3 digits on five values or more, and 3.7 on fewer
+        reply, n = right(request), lognorm_fit.Sample(**request["sample"]).n
+        return reply | {"sigma": reply.get("sigma", 1) * (1.005 if n >= 5 else 1.0002)}
+
+    assert hunted(answer).finding.result.digits == 2.3
+
+
+def test_a_fit_that_never_ends_is_cut_off():
+    hunt = Hunt(lambda request: time.sleep(UNHURRIED), "mle", 4)
+    with cut_off(0.2):
+        hunt.run(["normal"], 0, 0.1)
+    assert (hunt.compared, hunt.finding) == (0, None)
+
+
+def test_the_search_ends_when_everything_is_declined():
+    assert hunted(lambda request: {"status": "unsupported"}).unsupported == MOST_DECLINED
 
 
 def test_digits_that_conditioning_forbids_are_not_asked_for():

@@ -11,6 +11,9 @@ from lognorm_audit.gate import implementations, runner
 from lognorm_audit.gate.adapter import Adapter
 from lognorm_audit.methods import METHODS, MODELS
 
+DEFAULT_SECONDS = 45
+GRACE = 5  # seconds in which a fit that is under way at the deadline may finish
+
 
 @click.command(epilog=f"NAME is one of {', '.join(implementations.NAMES)}.")
 @click.argument("name", required=False)
@@ -35,7 +38,7 @@ from lognorm_audit.methods import METHODS, MODELS
 @click.option(
     "--seconds",
     type=Positive(0, 86400, min_open=True),
-    default=45,
+    default=DEFAULT_SECONDS,
     metavar="SECONDS",
     show_default=True,
     help="For searching and shrinking together.",
@@ -78,7 +81,8 @@ def command(
     with Adapter(argv, timeout) as adapter:
         title = " ".join(f"{adapter.hello.get(key) or ''!s:.80}" for key in ("name", "version"))
         hunt = search.Hunt(adapter.ask, method, digits)
-        hunt.run(models or METHODS[method].models, seed, seconds)
+        with search.cut_off(seconds + GRACE):
+            hunt.run(models or METHODS[method].models, seed, seconds)
 
     counts = (
         f"{hunt.compared} samples with an estimate compared, {hunt.unsupported} unsupported, "
@@ -86,13 +90,19 @@ def command(
     )
     if hunt.finding is None:
         if not hunt.compared:
-            raise AuditError(f"nothing was graded: {counts}")
+            raise AuditError(f"nothing was graded within --seconds {seconds:g}: {counts}")
         click.echo(f"No disagreement at {digits:g} digits with seed {seed}: {counts}.")
         return
     again = ["lognorm-audit", "hunt", *target, *(f"--model={model}" for model in models)]
     again += [f"--method={method}", f"--digits={digits:g}", f"--seed={seed}"]
+    again += [f"--seconds={seconds:g}"] * (seconds != DEFAULT_SECONDS)
+    again += [f"--timeout={timeout:g}"] * (timeout != runner.DEFAULT_TIMEOUT)
     serve = f"lognorm-audit serve {name}" if name else shlex.join(argv)
-    click.echo(bug_report.render(hunt.finding, title.strip() or argv[0], serve, shlex.join(again)))
+    click.echo(
+        bug_report.render(
+            hunt.finding, " ".join(title.split()) or argv[0], serve, shlex.join(again)
+        )
+    )
     cut_short = "" if hunt.shrunk_fully else " More --seconds may shrink the sample further."
     click.echo(f"\n{counts}.{cut_short}", err=True)
     raise SystemExit(1)

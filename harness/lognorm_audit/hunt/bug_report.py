@@ -1,5 +1,6 @@
 """A finding as Markdown, ready to paste into an issue tracker."""
 
+import json
 import shlex
 from typing import Any
 
@@ -25,7 +26,7 @@ _OBSERVATIONS = {
 
 def render(finding: Finding, implementation: str, serve_command: str, hunt_command: str) -> str:
     result = finding.result
-    request = protocol.encode({"id": 1, **result.request})
+    request = json.dumps({"id": 1, **result.request})  # the same floats, in their shortest form
     lines = [
         f"## {implementation}: {KINDS[result.kind or 'error']}",
         "",
@@ -62,7 +63,8 @@ def _sample(finding: Finding) -> list[str]:
 def _comparison(result: Result) -> list[str]:
     reply, expected = result.reply or {}, result.expected
     lines = ["", "| Output | Answer | Reference | Correct digits |", "| --- | --- | --- | --- |"]
-    for name in (*protocol.PARAMETERS[result.request["model"]], "loglik"):
+    wrong = [name for name, measure in result.outputs.items() if measure.digits < measure.required]
+    for name in dict.fromkeys([*protocol.PARAMETERS[result.request["model"]], *wrong]):
         if name in reply or name in expected:
             correct = f"{result.outputs[name].digits:g}" if name in result.outputs else ""
             cells = [name, _number(reply.get(name)), _number(expected.get(name)), correct]
@@ -76,6 +78,8 @@ def _what_it_said(result: Result) -> list[str]:
 
 
 def _number(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_number, value[:3]))}]"
     try:
         return str(digits.mp.nstr(digits.to_number(value), 17))
     except ValueError:

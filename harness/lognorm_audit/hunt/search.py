@@ -1,9 +1,10 @@
 """The hunt: generate samples, grade the implementation against the reference, and shrink."""
 
 import contextlib
+import signal
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -23,7 +24,8 @@ from lognorm_audit.record import Result
 from lognorm_audit.vectors import Case
 
 SEARCH_SHARE = 2 / 3  # of the time; the rest is kept for shrinking
-PATIENCE = 40  # further samples in which to look for something plainer than a slight disagreement
+PATIENCE = 200  # further samples in which to look for something plainer than a slight disagreement
+MOST_DECLINED = 1000  # unsupported samples, with none graded, after which no more are tried
 
 
 class Finding(NamedTuple):
@@ -36,11 +38,35 @@ class Finding(NamedTuple):
         """2: plainly wrong where an estimate exists; 1: a few digits short; 0: none exists."""
         if self.result.expected["status"] != "ok":
             return 0
-        return 2 if (self.result.digits or 0) < 2 else 1
+        return 2 if self.digits < 2 else 1
+
+    @property
+    def digits(self) -> float:
+        return self.result.digits or 0
+
+    def is_worse_than(self, other: "Finding") -> bool:
+        return (self.plainness, -self.digits) > (other.plainness, -other.digits)
 
 
 class _Stop(BaseException):
     """Not an Exception, which hypothesis would take for a failure and replay."""
+
+
+@contextlib.contextmanager
+def cut_off(seconds: float) -> Iterator[None]:
+    """End a hunt even in the middle of a fit, which its own deadlines never do."""
+
+    def stop(*_: object) -> None:
+        raise _Stop
+
+    previous = signal.signal(signal.SIGALRM, stop)
+    try:
+        with contextlib.suppress(_Stop):
+            signal.setitimer(signal.ITIMER_REAL, seconds)
+            yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
 
 
 @dataclass
@@ -70,7 +96,8 @@ class Hunt:
             self._attempt(*problem)
             patience -= self.finding is not None
             is_plain = self.finding is not None and self.finding.plainness == 2
-            if is_plain or patience == 0 or time.monotonic() > deadline:
+            is_futile = self.unsupported >= MOST_DECLINED and not self.compared
+            if is_plain or is_futile or patience == 0 or time.monotonic() > deadline:
                 raise _Stop
 
         settings = hypothesis.settings(
@@ -101,11 +128,13 @@ class Hunt:
         else:
             self.compared += result.expected["status"] == "ok"
             found = Finding(model, sample, result)
-            best = self.finding.plainness if self.finding else -1
-            if result.outcome == "fail" and found.plainness > best:
+            if result.outcome == "fail" and (not self.finding or found.is_worse_than(self.finding)):
                 self.finding = found
 
     def _shrink(self, first: Finding, deadline: float) -> None:
+        # Left to itself, shrinking drifts to a near miss, which would convince nobody.
+        most_digits = max(first.digits, self.asked - 1)
+
         def still_fails(sample: Observations) -> bool:
             if time.monotonic() > deadline:
                 raise _Stop
@@ -113,7 +142,7 @@ class Hunt:
             if result is None or result.kind != first.result.kind:
                 return False
             found = Finding(first.model, sample, result)
-            if found.plainness >= first.plainness:
+            if found.plainness >= first.plainness and found.digits <= most_digits:
                 self.finding = found
             return self.finding is found
 
