@@ -82,7 +82,7 @@ def test_censoring_shown_only_by_a_number_format_is_refused(read):
 
 
 def test_boolean_flags_need_their_meaning(read):
-    sheets = {"a": [["x", "nondetect"], [1, True], [2, False]]}
+    sheets = {"a": [["x", "censored"], [1, True], [2, False]]}
     with pytest.raises(AuditError, match="--left-if"):
         read(sheets)
     assert read(sheets, left_if=["TRUE"]) == "2 <1"

@@ -11,8 +11,8 @@ import click
 from lognorm_audit import protocol
 from lognorm_audit.errors import AuditError
 from lognorm_audit.methods import MODELS
-from lognorm_audit.reading.delimited import SEPARATORS
 from lognorm_audit.reading.numbers import MARKS
+from lognorm_audit.reading.separators import SEPARATORS
 
 _PAIR = re.compile(r"(\w+)\s*=\s*([+-]?(?:\d{1,50}\.?\d{0,400}|\.\d{1,400})(?:[eE][+-]?\d{1,3})?)")
 

@@ -1,7 +1,7 @@
 """Reading a user's data file. Where a wrong guess would change the answer, reading stops.
 
-The steps: `source` (bytes and text), `delimited` or `workbook` (rows), `table` (header and
-columns), `columns` (their parts), `observations` (numbers and censoring), `strays` (rows that do
+The steps: `source` (bytes and text), `delimited` or `workbook` (rows), `header` and `table`
+(columns), `columns` (their parts), `observations` (numbers and censoring), `strays` (rows that do
 not belong) and `groups` (samples).
 """
 
@@ -63,6 +63,7 @@ def _read(name: str, content: bytes, layout: Layout, positive: bool) -> DataFile
         raise AuditError(f"column {main} holds no values")
     strays.refuse_labelled_summaries(roles, lower, layout)
     strays.refuse_unlabelled_summaries(main, lower, upper, table.blank_rows, layout)
+    strays.refuse_lost_marks(roles, lower, upper, mark)
     if positive:
         _refuse_non_positive(roles, lower, upper)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from lognorm_audit.reading import words
 
 LEFT, EXACT, RIGHT = -1, 0, 1
+_LONGEST = 1000  # characters of a number
 
 
 class Stored(str):
@@ -43,10 +44,26 @@ NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+_DAMAGED = re.compile(
+    r"""[<>≤≥~≈?&].* | =[^=].*                   # a sign before something unreadable
+    | \#+ | (?-i:\#[A-Z/0]+[!?]?)                # a spreadsheet's error
+    | [+-]?inf(inity)? | true | false
+    | [^a-z]*\d[^a-z]*                           # digits and no letters
+    | [^a-z]*\d\S*(\ \S{1,4})? | [lio]\d\d.*     # a typo, or an unknown suffix
+    | \S?\s?\d*[.,]\d+
+    | [-+]?\d+([.,]\d+\ |\ [(\[\#]).*            # a remark after the number
+    | \S+\ -\d+([.,]\d+)?                        # or before it
+    | (about|approx|around|ca?|circa|est|over|under|above|[lg]t|(less|more)\ than)\.?\ +\d.*
+    """,
+    re.IGNORECASE | re.VERBOSE | re.DOTALL,
+)
+_CHEMICAL = re.compile(r"\d(,\d)+-[A-Za-z]|\d-[A-Za-z]{5}|\d{2,3}[A-Z][a-z]$")  # 2,4-D or 137Cs
 
 
 def take_apart(cell: str) -> Written | None:
     """The parts of `<0.5`, `300+` or `12 mg/L`; None if the cell is no such thing."""
+    if len(cell) > _LONGEST:
+        return None
     if not cell.isascii() or "'" in cell:
         cell = cell.translate(_LOOKALIKES)
     if bracketed := _BRACKETED.fullmatch(cell):
@@ -72,14 +89,10 @@ def is_number(cell: str) -> bool:
 
 def is_damaged_number(cell: str) -> bool:
     """Whether a cell that is not a number is more likely a faulty value than a name."""
-    if words.UNIT.fullmatch(cell) and words.fold(cell) not in words.NOT_AVAILABLE:
-        return False
-    digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
-    return bool(
-        words.NO_LIMIT.fullmatch(cell)
-        or words.fold(cell) in words.OPEN_END
-        or re.fullmatch(r"(?i)#[a-z/0]+[!?]?|[+-]?inf(inity)?|true|false", cell)
-        or re.match(r"(?i)(about|approx|ca?|circa|est|over|under|(less|more) than)\.? +\d", cell)
-        or re.match(r"[<>≤≥~≈=?]|[^a-zA-Z]*\d\S*( \S{1,4})?$|[lIOo]\d\d|\S?\s?\d*[.,]\d+$", cell)
-        or (digits and not letters)
-    )
+    if words.fold(cell) in words.OPEN_END or words.NO_LIMIT.fullmatch(cell):
+        return True
+    return bool(_DAMAGED.fullmatch(cell[:100])) and not _CHEMICAL.match(cell)
+
+
+def quote(text: str) -> str:
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")

@@ -33,12 +33,20 @@ def listing(columns: list[Column]) -> str:
 def assign(columns: list[Column], layout: Layout) -> Roles:
     roles = _as_told(columns, layout)
     if not {"value", "lower"} & roles.parts.keys():
-        _find_values(roles, is_only_column=len(roles.unused) == 1)
+        _find_values(roles, layout)
+    for column in roles.named(words.COUNT):
+        if not any(column.cells):
+            raise AuditError(f"column {column} is empty; fill it in, or pass --ignore {column}")
     roles.unused = [column for column in roles.unused if any(column.cells)]
     if "flag" not in roles.parts:
         _find_flag(roles, layout)
+    for column in roles.named(words.IS_LEFT) + roles.named(words.IS_RIGHT):
+        raise AuditError(
+            f"column {column} is a second flag, and only one is read; merge them into one with "
+            f"< and >, or pass --ignore {column}"
+        )
     if "value" in roles.parts and "limit" not in roles.parts:
-        _find_limit(roles)
+        _find_limit(roles, layout)
     if "rank" not in roles.parts and (ranks := roles.named(words.RANK)):
         roles.take("rank", ranks[0])
     _check_total(roles, layout)
@@ -88,16 +96,15 @@ def _is_label(column: Column) -> bool:
     """Identifiers, dates, and row numbers under a name that says so."""
     if column.is_named(words.LABEL):
         return True
-    cells = [cell for cell in column.cells if cell.isdecimal() and len(cell) < 19]
-    return (
-        column.is_named(words.ROW_NUMBER)
-        and (bool(column.name) or column.position == 1)
-        and len(cells) > max(2, len(column.cells) / 2)
-        and list(map(int, cells)) == list(range(int(cells[0]), int(cells[0]) + len(cells)))
-    )
+    if not column.is_named(words.ROW_NUMBER) or not (column.name or column.position == 1):
+        return False
+    cells = (cell.removesuffix(".0") for cell in column.cells)
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19]
+    is_most = len(numbers) > max(2, len(column.cells) / 2)
+    return is_most and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def _measurements(roles: Roles) -> list[Column]:
+def _measurements(roles: Roles, layout: Layout) -> list[Column]:
     """The unused columns that could hold the values."""
     has_header = any(column.name for column in [*roles.unused, *roles.parts.values()])
     has_ranks = "rank" in roles.parts or roles.named(words.RANK)
@@ -108,12 +115,13 @@ def _measurements(roles: Roles) -> list[Column]:
         if not (has_header and _is_label(column))
         and not any(map(column.is_named, others))
         and column.is_numeric
-        and not (column.is_named(words.FLAG) and flags.is_coded(column))
+        and not flags.is_coded(column, layout)
     ]
 
 
-def _find_values(roles: Roles, is_only_column: bool) -> None:
-    candidates = roles.unused if is_only_column else _measurements(roles)
+def _find_values(roles: Roles, layout: Layout) -> None:
+    is_only_column = len(roles.unused) == 1
+    candidates = roles.unused if is_only_column else _measurements(roles, layout)
     lower, upper = roles.named(words.LOWER), roles.named(words.UPPER)
     if len(lower) == len(upper) == 1 and set(candidates) <= {*lower, *upper}:
         roles.take("lower", lower[0])
@@ -138,22 +146,22 @@ def _find_values(roles: Roles, is_only_column: bool) -> None:
 
 
 def _find_flag(roles: Roles, layout: Layout) -> None:
-    found = [c for c in roles.unused if not c.is_named(words.LIMIT) and flags.could_be_flag(c)]
+    limits = [column for column in roles.named(words.LIMIT) if not flags.is_yes_or_no(column)]
+    found = [c for c in roles.unused if c not in limits and flags.could_be_flag(c, layout)]
     value = roles.parts.get("value") or roles.parts["lower"]
-    others = [column for column in _measurements(roles) if column not in found]
+    others = [column for column in _measurements(roles, layout) if column not in found]
     own = [flag for flag in found if _mentions(flag, value)]
     found = [flag for flag in found if flag in own or not any(_mentions(flag, c) for c in others)]
-    has_codes = bool(layout.left_if or layout.right_if or layout.exact_if)
     if not found:
-        if has_codes:
+        if layout.codes:
             raise AuditError("name the column that holds those codes with --flag")
         return
     flag = found[0]
     follows_another = flag not in own and any(c.position == flag.position - 1 for c in others)
-    if len(found) > 1 or follows_another or not (has_codes or flags.is_plainly_flag(flag)):
+    if len(found) > 1 or follows_another or not (layout.codes or flags.is_plainly_flag(flag)):
         raise AuditError(
             f"column {' or '.join(map(str, found[:12]))} may say which values are censored; "
-            f"pass --flag {flag} or --ignore {flag}"
+            f"pass --ignore {flag}, or --flag {flag} and, for its codes, {flags.HOW_TO_TELL}"
         )
     roles.take("flag", flag)
 
@@ -163,10 +171,10 @@ def _mentions(flag: Column, column: Column) -> bool:
     return bool(name) and f" {name} " in f" {words.plain_name(flag.name)} "
 
 
-def _find_limit(roles: Roles) -> None:
+def _find_limit(roles: Roles, layout: Layout) -> None:
     """With several limits (MDL, RL) none is taken, and `ND` asks for --limit."""
     limits = [column for column in roles.named(words.LIMIT) if column.is_numeric]
-    if len(limits) == 1 and not _measurements(roles):
+    if len(limits) == 1 and not _measurements(roles, layout):
         roles.take("limit", limits[0])
 
 
@@ -186,6 +194,7 @@ def _check_total(roles: Roles, layout: Layout) -> None:
 def _find_count(roles: Roles) -> None:
     """`day,count` could be colony counts by day, so a name alone does not settle it."""
     counts = [column for column in roles.named(words.PERHAPS_COUNT) if column.is_numeric]
+    counts += [column for column in roles.named(words.WEIGHT) if "".join(column.cells).isdecimal()]
     if not counts:
         return
     value = roles.parts.get("value")
@@ -193,7 +202,7 @@ def _find_count(roles: Roles) -> None:
         value is None
         or "flag" in roles.parts
         or value.is_named(words.VALUE)
-        or any((written := take_apart(cell)) and written.side for cell in value.cells)
+        or any((written := take_apart(cell)) and written.side for cell in value.distinct)
     )
     if len(counts) > 1 or not (is_sample and counts[0].is_named(words.COUNT)):
         raise AuditError(

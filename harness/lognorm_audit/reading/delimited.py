@@ -1,21 +1,17 @@
-"""Text to rows of cells: finding the separator, and splitting on it."""
+"""Text to rows of cells."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
 
 from lognorm_audit.errors import AuditError
-from lognorm_audit.reading import words
 from lognorm_audit.reading.cells import is_number
 from lognorm_audit.reading.layout import Layout
+from lognorm_audit.reading.separators import SEPARATORS, find_separator, split_line, split_rows
 from lognorm_audit.reading.source import check_size
 
-# In order of preference. "none" splits on a character that no text holds.
-SEPARATORS = {"none": "\0", "tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+COMMENT = ["#"]  # the row that stands for one
+_COMMENT = re.compile(r"^(?:```|#(?: |[A-Z]?[a-z])).*", re.MULTILINE)  # but not #N/A or #12
 _LOOK_AT = 20_000  # characters at each end of the file
-_TITLE_LINES = 12
-_WORD = re.compile(r'"([^"]*)"|([<>≤≥]=? *[-+.\d]\S*|[^ \t\n]+)')
 
 
 def split(text: str, layout: Layout) -> tuple[list[list[str]], Sequence[int], str]:
@@ -26,29 +22,54 @@ def split(text: str, layout: Layout) -> tuple[list[list[str]], Sequence[int], st
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         names = {character: name for name, character in SEPARATORS.items()}
         separator, text = separator or names.get(declared[1]), text[declared.end() - 1 :]
-    separator = separator or _find_separator(text, layout.decimal)
+    separator = separator or find_separator(_outer_lines(text), layout)
     check_size(lines, lines + (0 if separator == "space" else text.count(SEPARATORS[separator])))
-    rows = _rows(text, separator)
-    if len(rows) == lines + (not text.endswith("\n")) and not _is_left_open(rows):
+    if "#" in text or "```" in text:
+        text = _without_comments(text, separator)
+    rows = split_rows(text, separator)
+    if separator == "space":
+        _join_header_words(rows, text[:_LOOK_AT].split("\n"))
+    is_left_open = rows and rows[-1] and "\n" in rows[-1][-1]
+    if len(rows) == lines + (not text.endswith("\n")) and not is_left_open:
         return rows, range(1, len(rows) + 1), separator
     return rows, _starting_lines(rows, separator), separator
 
 
-def _rows(text: str, separator: str) -> list[list[str]]:
-    if separator == "space":
-        return [[a or b for a, b in _WORD.findall(line)] for line in io.StringIO(text)]
-    delimiter = "\x1f" if separator == "none" else SEPARATORS[separator]
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        return list(reader)
-    except csv.Error as error:
-        raise AuditError(
-            f"row {reader.line_num} is in a cell too long to be data; is a quotation left open?"
-        ) from error
+def _outer_lines(text: str) -> list[str]:
+    """The lines near the start and the end, but for empty ones and comments."""
+    if len(text) > 2 * _LOOK_AT:
+        start, end = text[:_LOOK_AT], text[-_LOOK_AT:]
+        text = (start.rpartition("\n")[0] or start) + "\n" + end.partition("\n")[2]
+    lines = [line for line in text.split("\n") if line.strip() and not _COMMENT.match(line)]
+    return lines[:300] + lines[300:][-300:]
 
 
-def _is_left_open(rows: list[list[str]]) -> bool:
-    return bool(rows and rows[-1] and "\n" in rows[-1][-1])
+def _without_comments(text: str, separator: str) -> str:
+    """Each comment becomes one `#`, unless it names the columns, as NumPy writes it."""
+    first = re.search(r"^(?!#|```).*\S.*", text, re.MULTILINE)
+    start, data = (first.start(), split_line(first[0], separator)) if first else (0, [])
+
+    def replace(comment: re.Match[str]) -> str:
+        bare = comment[0].lstrip("# ")
+        cells = split_line(bare, separator)
+        has_number, is_above = any(map(is_number, cells)), comment.end() < start
+        if comment.end() + 1 == start and 1 < len(cells) == len(data) and not has_number:
+            return bare if any(map(is_number, data)) else "#"
+        if separator == "space":
+            return comment[0] if has_number and comment[0][1] != " " else "#"
+        # `#A1,5` is a row with a label.
+        return comment[0] if any(cells[1:]) and (has_number or not is_above) else "#"
+
+    return _COMMENT.sub(replace, text)
+
+
+def _join_header_words(rows: list[list[str]], lines: list[str]) -> None:
+    """In an aligned table, one space is within a name and more are between names."""
+    first = next((i for i, row in enumerate(rows) if any(map(is_number, row))), 0)
+    for index, line in enumerate(lines[:first]):
+        names = re.split(r"\s{2,}", line.strip())
+        if 1 < len(names) == len(rows[first]) < len(rows[index]):
+            rows[index] = names
 
 
 def _starting_lines(rows: list[list[str]], separator: str) -> list[int]:
@@ -64,75 +85,3 @@ def _starting_lines(rows: list[list[str]], separator: str) -> list[int]:
                 line += 1
         line += 1
     return starts
-
-
-def _find_separator(text: str, decimal: str | None) -> str:
-    """The separator that lays bare a number on the most lines."""
-    lines = text[:_LOOK_AT].split("\n")
-    if len(text) > _LOOK_AT:
-        lines = lines[:-1] + text[-_LOOK_AT:].split("\n")[1:]
-    lines = [line for line in lines if line.strip()]
-    tables = {name: [_cells(line, name) for line in lines] for name in SEPARATORS}
-    found = {name: [any(map(is_number, row)) for row in rows] for name, rows in tables.items()}
-    # Titles may hold numbers too, so counting starts after the header.
-    numeric = list(map(any, zip(*found.values(), strict=True)))[:_TITLE_LINES]
-    start = max((i for i in range(1, len(numeric)) if numeric[i] > numeric[i - 1]), default=0)
-    scores = {name: sum(found[name][start:]) for name in SEPARATORS}
-    # Spaces also occur inside labels like `MW 1`, so they must do much better to win.
-    marked = max(scores[name] for name in SEPARATORS if name not in ("none", "space"))
-    if not _has_spaced_columns(tables["space"][start:], found["space"][start:]):
-        scores["space"] = 0
-    elif marked > max(scores["none"], scores["space"] / 2):
-        scores["space"] = min(scores["space"], marked)
-    best = [name for name in SEPARATORS if scores[name] == max(scores.values())]
-    if len(best) == 1 or not scores[best[0]]:
-        return best[0]
-
-    first = found[best[0]].index(True, start)
-    header = first - 1 if first and not lines[first - 1].startswith("# ") else None
-    for name in best:  # a header that splits like the data settles a tie
-        widest = max(map(len, tables[name][first:]))
-        if header is not None and 1 < widest <= len(tables[name][header]):
-            return name
-    if "comma" in best and (rival := _comma_rival(best, tables, first)):
-        return _comma_or(rival, tables["comma"][first:], header is not None, decimal)
-    return best[0]
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    return [cell.strip() for row in _rows(line, separator) for cell in row]
-
-
-def _has_spaced_columns(rows: list[list[str]], numeric: list[bool]) -> bool:
-    """A stray word beside one value of a single column is a fault, not a second column."""
-    data = [row for row, has_number in zip(rows, numeric, strict=True) if has_number]
-    several = [row for row in data if len(row) > 1]
-    flagged = all(words.fold(row[-1]) in words.LEFT | words.RIGHT for row in several)
-    return flagged or len(several) > len(data) / 2
-
-
-def _comma_rival(best: list[str], tables: dict[str, list[list[str]]], first: int) -> str | None:
-    """The separator under which the commas would be parts of numbers, if it does as well."""
-    rival = next(name for name in best if name != "comma")
-    split_by_commas = any(len(row) > 1 for row in tables["comma"][first:])
-    inside = any("," in cell and is_number(cell) for row in tables[rival][first:] for cell in row)
-    return rival if rival in ("none", "space") and split_by_commas and inside else None
-
-
-def _comma_or(rival: str, rows: list[list[str]], has_header: bool, decimal: str | None) -> str:
-    """Whether `12,1` is one number or two cells."""
-    tails = [row[-1] for row in rows if len(row) > 1]
-    could_be_flags = len(tails) == len(rows) and set(tails) <= {"0", "1"}
-    one_number = (
-        (has_header and not could_be_flags)
-        or len(tails) < len(rows)
-        or any(re.match(r"0\d", tail) for tail in tails)
-    )
-    if decimal == "comma" or (one_number and rival == "none"):
-        return rival
-    if decimal == "point" or len(rows) == 1:
-        return "comma"
-    raise AuditError(
-        f"in rows like {','.join(rows[0])!r} the comma could be a decimal mark or could separate "
-        "columns; pass --decimal comma or --separator comma"
-    )

@@ -9,11 +9,12 @@ import numpy as np
 
 from lognorm_audit.errors import AuditError
 from lognorm_audit.protocol import SAMPLE_KEYS
+from lognorm_audit.reading.cells import quote
 from lognorm_audit.reading.columns import Roles
 from lognorm_audit.reading.layout import Layout
 from lognorm_audit.reading.numbers import Floats
 from lognorm_audit.reading.observations import first, whole_numbers
-from lognorm_audit.reading.table import Column, quote
+from lognorm_audit.reading.table import Column
 from lognorm_fit import Sample
 
 MAX_GROUPS = 10_000
@@ -84,7 +85,10 @@ def make_groups(
     lower, upper = ends
     counts = np.ones(len(lower))
     if "count" in roles.parts:
-        counts = whole_numbers(roles.parts["count"], lower, 0, mark)
+        column = roles.parts["count"]
+        counts = whole_numbers(column, lower, 0, mark)
+        if (index := first(np.isnan(lower) & (counts > 0))) is not None:
+            raise column.fault(index, f"counts no value; give one, or --skip {column.rows[index]}")
     ranked = _ranks(roles, ends, counts, mark, layout) if "rank" in roles.parts else None
     groups = []
     for name, indices in rows.items():

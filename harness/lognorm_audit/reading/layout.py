@@ -29,5 +29,9 @@ class Layout:
     sheet: str | None = None
     encoding: str | None = None
 
+    @property
+    def codes(self) -> list[str]:
+        return [*self.left_if, *self.right_if, *self.exact_if]
+
     def keeps(self, row: int) -> bool:
         return any(row in rows for rows in self.keep)

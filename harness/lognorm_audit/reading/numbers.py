@@ -9,18 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lognorm_audit.reading import words
-from lognorm_audit.reading.cells import NUMBER, Stored, take_apart
+from lognorm_audit.reading.cells import EXACT, LEFT, NUMBER, RIGHT, Stored, take_apart
 from lognorm_audit.reading.layout import Layout
 from lognorm_audit.reading.table import Column, Table
 
 Floats = NDArray[np.float64]
 MARKS = {"point": ".", "comma": ","}
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # a thousand, or about one
-# Short enough, and with a small enough exponent, to be sure of float64's range.
-_PLAIN = {
-    mark: re.compile(rf"-?[0-9]{{1,30}}(?:[{mark}][0-9]{{0,30}})?(?:[eE][+-]?[0-9]{{1,2}})?")
+# The usual cells, which need no taking apart. They are too short to leave float64's range.
+_PLAIN = r"-?[0-9]{1,30}(?:[.][0-9]{0,30})?(?:[eE][+-]?[0-9]{1,2})?"
+_USUAL = {
+    mark: re.compile(rf"(?:[<>≤≥] ?)?{_PLAIN}|{_PLAIN}\+".replace("[.]", f"[{mark}]"))
     for mark in ".,"
 }
+_SIGNS = {"<": LEFT, "≤": LEFT, ">": RIGHT, "≥": RIGHT}
 
 
 class Numbers(NamedTuple):
@@ -34,30 +36,33 @@ def decimal_mark(columns: Sequence[Column], table: Table, layout: Layout) -> str
     """The mark that the columns' own cells prove; a point where nothing speaks against it."""
     if layout.decimal:
         return MARKS[layout.decimal]
-    with_comma = [(c, i, number) for c in columns for i, number in _numbers(c, ",")]
-    if not with_comma:
+    if (doubtful := next(_numbers(columns, ","), None)) is None:
         for column in columns:
             _refuse_doubtful_point(column, table)
         return "."
-    proof = next((number for _, _, number in with_comma if not _EITHER.fullmatch(number)), None)
-    if proof is None:
-        raise _either(*with_comma[0])
+    if (proof := _proof(columns, ",")) is None:
+        raise _either(*doubtful)
     if not NUMBER[","].fullmatch(proof):
         return "."
-    with_point = [(c, i, number) for c in columns for i, number in _numbers(c, ".")]
-    if with_point and all(_EITHER.fullmatch(number) for _, _, number in with_point):
-        raise _either(*with_point[0])
+    if (doubtful := next(_numbers(columns, "."), None)) and _proof(columns, ".") is None:
+        raise _either(*doubtful)
     return ","
 
 
-def _numbers(column: Column, holding: str, stop: int | None = None) -> Iterator[tuple[int, str]]:
-    plain = _PLAIN[holding or "."].fullmatch
-    for index, cell in enumerate(column.cells[:stop]):
-        if type(cell) is not Stored and (holding in cell or not cell.isascii()):
-            if plain(cell):
-                yield index, cell
-            elif (written := take_apart(cell)) and holding in written.number:
-                yield index, written.number
+def _numbers(
+    columns: Sequence[Column], mark: str, stop: int | None = None
+) -> Iterator[tuple[Column, int, str]]:
+    """The numbers in which `mark` is written."""
+    for column in columns:
+        for index, cell in enumerate(column.cells[:stop]):
+            may_hold = (mark in cell or not cell.isascii()) and type(cell) is not Stored
+            if may_hold and (written := take_apart(cell)) and mark in written.number:
+                yield column, index, written.number
+
+
+def _proof(columns: Sequence[Column], mark: str) -> str | None:
+    """A number in which `mark` can be read in only one way."""
+    return next((n for _, _, n in _numbers(columns, mark) if not _EITHER.fullmatch(n)), None)
 
 
 def _either(column: Column, index: int, number: str) -> Exception:
@@ -71,45 +76,45 @@ def _either(column: Column, index: int, number: str) -> Exception:
 
 def _refuse_doubtful_point(column: Column, table: Table) -> None:
     """`1.234` is about one, unless the rest of the file suggests points between thousands."""
-    if not all(_EITHER.fullmatch(number) for _, number in _numbers(column, ".")):
+    if _proof([column], ".") or not (pointed := list(_numbers([column], "."))):
         return
-    pointed = list(_numbers(column, "."))
     whole = [float(cell) for cell in column.distinct if re.fullmatch("[0-9]+", cell)]
-    if not pointed or max(whole, default=0) >= 1000:
-        return
-    largest = max(abs(float(number)) for _, number in pointed)
-    commas = (number for other in table.columns for _, number in _numbers(other, ",", 1000))
-    if (
+    largest = max(abs(float(number)) for _, _, number in pointed)
+    commas = (number for _, _, number in _numbers(table.columns, ",", 1000))
+    if max(whole, default=0) < 1000 and (
         max(whole, default=0) > 10 * largest
         or (whole and table.separator == "semicolon")
         or any(not NUMBER["."].fullmatch(number) for number in commas)
     ):
-        raise _either(column, *pointed[0])
+        raise _either(*pointed[0])
 
 
 def parse(column: Column, mark: str, layout: Layout) -> Numbers:
-    values = [math.nan] * len(column.cells)
-    sides = np.zeros(len(values), np.int8)
+    values, sides = [math.nan] * len(column.cells), [EXACT] * len(column.cells)
     others: list[int] = []
     units: dict[str, int] = {}
-    plain, missing = _PLAIN[mark].fullmatch, {"", *layout.missing}
+    is_usual, missing = _USUAL[mark].fullmatch, {"", *layout.missing}
+    not_available = words.NOT_AVAILABLE | set(map(words.fold, missing))
     for index, cell in enumerate(column.cells):
         if cell in missing:
             continue
-        if type(cell) is Stored or plain(cell):
-            values[index] = float(cell.replace(",", "."))
-            units[""] = index
+        if type(cell) is Stored or is_usual(cell):
+            values[index] = float(cell.strip("<>≤≥+").replace(",", "."))
+            sides[index], unit = RIGHT if cell[-1] == "+" else _SIGNS.get(cell[0], EXACT), ""
         elif written := take_apart(cell):
             values[index] = _to_float(column, index, written.number, mark, layout)
-            sides[index] = written.side
-            if written.unit or not written.side:
-                units[written.unit] = index
-        elif words.fold(cell) not in words.NOT_AVAILABLE | set(map(words.fold, missing)):
-            others.append(index)
-    codes = [float(code) for code in layout.missing if _PLAIN["."].fullmatch(code)]
-    array = np.array(values)
-    array[np.isin(array, codes) & (sides == 0)] = np.nan  # -999 also stands for -999.0
-    return Numbers(array, sides, others, units)
+            sides[index], unit = written.side, written.unit
+        else:
+            if words.fold(cell) not in not_available:
+                others.append(index)
+            continue
+        if unit or not sides[index]:
+            units[unit] = index
+    numbers = Numbers(np.array(values), np.array(sides, np.int8), others, units)
+    codes = [float(code) for code in layout.missing if re.fullmatch(_PLAIN, code)]
+    is_code = np.isin(numbers.values, codes) & (numbers.sides == EXACT)
+    numbers.values[is_code] = np.nan  # -999 also stands for -999.0
+    return numbers
 
 
 def _to_float(column: Column, index: int, number: str, mark: str, layout: Layout) -> float:

@@ -6,11 +6,11 @@ import numpy as np
 
 from lognorm_audit.errors import AuditError
 from lognorm_audit.reading import flags, words
-from lognorm_audit.reading.cells import EXACT, LEFT, RIGHT
+from lognorm_audit.reading.cells import EXACT, LEFT, RIGHT, quote
 from lognorm_audit.reading.columns import Roles
 from lognorm_audit.reading.layout import Layout
 from lognorm_audit.reading.numbers import Floats, Numbers, parse
-from lognorm_audit.reading.table import Column, quote
+from lognorm_audit.reading.table import Column
 
 _NO_LIMIT = (
     "is censored but gives no limit; write it like <0.5, or name the column of limits with --limit"
@@ -30,19 +30,20 @@ def from_values(roles: Roles, mark: str, layout: Layout, notes: list[str]) -> tu
         sides[other] = LEFT
     _check_units(column, numbers, notes)
     if flag is not None:
-        flagged = np.array(flags.sides(flag, layout, notes), float)
+        flagged = np.array(flags.sides(flag, column, sides.tolist(), layout, notes), float)
         if (index := first(np.isnan(flagged) & ~np.isnan(values) & (sides == EXACT))) is not None:
             raise AuditError(
                 f"row {flag.rows[index]}, column {flag}: the flag is empty; say what that means "
                 "with --left-if '', --right-if '' or --exact-if ''"
             )
-        unremarked = np.array([not cell for cell in flag.cells])
+        silent = {cell for cell in flag.distinct if not cell or cell.lower() in words.NOT_AVAILABLE}
+        unremarked = np.array([cell in silent for cell in flag.cells])
         if (index := first((sides != EXACT) & (flagged != sides) & ~unremarked)) is not None:
             raise column.fault(index, f"contradicts its flag {quote(flag.cells[index])}")
         applies = (sides == EXACT) & ~(unremarked & np.isnan(values))
         sides[applies] = flagged[applies]
     if "limit" in roles.parts:
-        _apply_limits(roles.parts["limit"], numbers, mark, layout)
+        _apply_limits(roles, numbers, mark, layout)
     if (index := first(np.isnan(values) & (sides != EXACT))) is not None:
         raise column.fault(index, _NO_LIMIT)
     return np.where(sides == LEFT, -np.inf, values), np.where(sides == RIGHT, np.inf, values)
@@ -88,9 +89,19 @@ def _end(column: Column, sign: str, mark: str, layout: Layout, notes: list[str])
     return numbers.values
 
 
-def _apply_limits(column: Column, numbers: Numbers, mark: str, layout: Layout) -> None:
+def _apply_limits(roles: Roles, numbers: Numbers, mark: str, layout: Layout) -> None:
     """Nondetects take their limit from `column`; unless told to, only those without a number."""
+    column = roles.parts["limit"]
     limits = parse(column, mark, layout).values
+    if "flag" not in roles.parts and not numbers.sides.any():
+        is_below = ~(numbers.values > limits) & ~np.isnan(limits)
+        if (index := first(is_below)) is not None and layout.limit is None:
+            raise roles.parts["value"].fault(
+                index,
+                f"is not above its limit; pass --limit {column} if such rows are nondetects, "
+                f"or --ignore {column}",
+            )
+        numbers.sides[is_below] = LEFT
     wanted = (numbers.sides == LEFT) & ~np.isnan(limits)
     differ = first(wanted & ~np.isnan(numbers.values) & (numbers.values != limits))
     if differ is not None and layout.limit is None:

@@ -1,4 +1,4 @@
-"""Rows that read well but do not belong in the sample: totals, and other units or analytes."""
+"""Rows that read well but do not belong in the sample: totals, other units or analytes."""
 
 import math
 
@@ -6,17 +6,19 @@ import numpy as np
 
 from lognorm_audit.errors import AuditError
 from lognorm_audit.reading import words
+from lognorm_audit.reading.cells import quote
 from lognorm_audit.reading.columns import Roles
 from lognorm_audit.reading.layout import Layout
-from lognorm_audit.reading.numbers import Floats
-from lognorm_audit.reading.table import Column, quote
+from lognorm_audit.reading.numbers import Floats, parse
+from lognorm_audit.reading.table import Column
 
 _FOOTER = 5  # rows at the end that may be an unlabelled sum or mean
 
 
 def refuse_labelled_summaries(roles: Roles, values: Floats, layout: Layout) -> None:
     for column in roles.unused + roles.by:
-        labels = set(filter(words.SUMMARY.fullmatch, column.distinct))
+        wordy = (cell for cell in column.distinct if not cell[-1:].isdigit())
+        labels = set(filter(words.SUMMARY.fullmatch, wordy))
         found = [i for i, cell in enumerate(column.cells) if cell in labels] if labels else []
         # A label on many rows, such as a total or dissolved fraction, is a category.
         if len(found) > len(labels) and len(found) > len(column.cells) / 3:
@@ -37,7 +39,7 @@ def refuse_unlabelled_summaries(
             continue
         above = filled[filled < index]
         digits = sum(map(str.isdigit, column.cells[index].lstrip("-0.,").rstrip("0")))
-        is_apart = column.rows[index] - 1 in blank_rows
+        is_apart = blank_rows[-1:] == [column.rows[index] - 1] and len(blank_rows) < len(above) / 2
         for numbers in (every[above], every[above[lower[above] == upper[above]]]):
             if len(numbers) < 4:
                 continue
@@ -59,14 +61,29 @@ def _summary(column: Column, index: int, problem: str) -> AuditError:
     return column.fault(index, f"{problem}; pass --skip {row}, or --keep {row} if it is data")
 
 
+def refuse_lost_marks(roles: Roles, lower: Floats, upper: Floats, mark: str) -> None:
+    """The values may be a copy of another column without its `<`, made for a spreadsheet's sums."""
+    for column in roles.unused:
+        if not any(sign in "".join(column.distinct) for sign in "<>≤≥"):
+            continue
+        try:
+            other = parse(column, mark, Layout())
+        except AuditError:
+            continue  # another column's faults do no harm
+        marked = np.flatnonzero(other.sides)
+        if len(marked) and ((other.values == lower) & (lower == upper))[marked].all():
+            problem = f"is given as exact; pass --value {column} or --ignore {column}"
+            raise column.fault(int(marked[0]), problem)
+
+
 def refuse_mixtures(roles: Roles, groups: dict[str, np.ndarray]) -> None:
     for column in roles.unused:
         if not 1 < len(column.distinct) < 1000:
             continue
         units = set(filter(words.UNIT.fullmatch, column.distinct))
-        units -= {unit for unit in units if words.fold(unit) in words.NOT_AVAILABLE}
-        if column.is_named(words.ANALYTE):
-            units = column.distinct - {""}
+        units -= {"n/a", "N/A"}
+        if column.is_named(words.ANALYTE) or (units and column.is_named(words.UNITS)):
+            units = {c for c in column.distinct if c and words.fold(c) not in words.NOT_AVAILABLE}
         elif len(units) < len(column.distinct - {""}) / 2:
             continue
         for rows in groups.values():

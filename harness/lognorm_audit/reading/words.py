@@ -30,21 +30,32 @@ UPPER = _any(r"(upper|right|high|hi)( ?(bound|limit|end))?|ub")
 COUNT = _any(r"counts?|freq|frequency")
 PERHAPS_COUNT = _any(
     r".*\b(counts?|freq|frequency|qty|quantity)\b.*|n|num|number|units|weights|wts?|anzahl"
-    r"|(n|no|number) (of|in) .*"
+    r"|(n|no|number|#) (of|in) .*"
 )
+WEIGHT = _any(r"weight|w")
 RANK = _any(r"ranks?")
 TOTAL = _any(r"n|total|total n|sample size")
-LIMIT = _any(r".*\b(m?dl|m?rl|lod|l?loq|pql|(detection|reporting|quantitation) ?limit)\b.*")
+LIMIT = _any(
+    r"(?!.*(\b(below|under|above|less|lt|is|flag|censored)\b|<))"
+    r".*\b(m?dl|m?rl|lod|l?loq|pql|(detection|reporting|quantitation) ?limit)\b.*"
+)
 LABEL = _any(r"(.* )?(id|date|year)|date .*")
 ROW_NUMBER = _any(
     r"|#|i|no|nr|index|obs|row|unnamed 0"
     r"|(sample|unit|specimen|serial|item|case|subject|run|test)( ?(no|nr|number|#))?"
 )
+TIME = _any(r"t|(.* )?(time|hours|hrs|days|weeks|months|years|age|cycles|life|lifetime|date)\b.*")
+_BELOW = r"(below|under|unter|lt|less than|<) ?(the )?(m?dl|m?rl|lod|l?loq|bg|(detection )?limit)"
+IS_LEFT = _any(rf"(is )?(left ?cens(ored)?|non ?detect(ed)?|not detected|bdl|less than|{_BELOW})")
+IS_RIGHT = _any(r"(is )?(right ?cens(ored)?|suspended|suspension|run ?out|greater than)")
+IS_DETECTED = _any(r"(is )?detect(ed)?( flag)?")
 FLAG = _any(
     r"(?!.*\b(time|hours|cycles|date)\b)"
-    r"(.*([cz]ens|flag|qual(?!it)|status|detect|susp|fail|surviv|\bevent|remark c).*"
-    r"|d .*|(.* )?(q|nd|bdl|delta|dead|died|death|observed|operator|sign|modifier|f or s))"
+    r"(.*([cz]ens|flag|qual(?!it)|status|detect|susp|fail|surviv|\bevent|remark c|\bless\b).*"
+    r"|d .*|(.* )?(q|cen|lt|nd|bdl|delta|dead|died|death|observed|operator|sign|modifier|f or s)"
+    rf"|{IS_LEFT.pattern}|{IS_RIGHT.pattern})"
 )
+UNITS = _any(r"(.* )?(units?|uom|einheit)( code)?")
 ANALYTE = _any(r"(analyte|parameter|chemical|compound|constituent|characteristic)( name)?")
 HEADING = _any(
     "|".join(name.pattern for name in (VALUE, LOWER, UPPER, COUNT, RANK, ANALYTE))
@@ -56,12 +67,12 @@ HEADING = _any(
 UNIT = _any(
     r"[a-zµμ]{1,6} ?/ ?(100 ?)?[a-zµμ]{1,4}[23²³]?|pp[mbt]v?|%|h|hrs?|hours?|mins?|minutes?|ms|sec"
     r"|seconds?|days?|weeks?|months?|years?|k?cycles|[kcmµμn]m|miles?|[kmµμn]?g|[kmg]?pa|psi|ksi"
-    r"|kn|k?v|°[cf]"
+    r"|kn|k?v|[km]?bq|°[cf]"
 )
-NOT_AVAILABLE = _listed("na, n/a, n.a.")
-OPEN_END = NOT_AVAILABLE | _listed("nan, null, none, ., *, -")
+NOT_AVAILABLE = _listed("na, n/a, n.a., ., *")  # R, people, SAS and Minitab
+OPEN_END = NOT_AVAILABLE | _listed("nan, null, none, -")
 NO_LIMIT = _any(
-    r"n\.?d\.?|n/d|bdl|bql|blq|bld|lod|loq|trace|non[- ]?detect(ed)?|not detected|below .*"
+    r"n\.?d\.?|n/d|n\.n\.|bdl|bql|blq|bld|lod|loq|trace|non[- ]?detect(ed)?|not detected|below .*"
     r"|[<>≤≥] ?[a-z. ]*"
 )
 SUMMARY = _any(
@@ -80,11 +91,15 @@ RIGHT = _listed(
     "running, still running, runout, run out"
 )
 DETECTED = _listed("detect, detected, observed, failed, failure, fail, exact, uncensored")
-UNREMARKED = _listed(", =, j, none")
+UNREMARKED = _listed(", =, j, j+, j-, none, na, n/a, -")
+BESIDE_NONDETECTS = _listed("d, ok")
 # In a column whose name says nothing, these could be a side, a sex or someone's initials.
 DOUBTFUL = _listed("left, right, lt, gt")
-YES_OR_NO = _listed("0, 1, true, false, t, f, yes, no, y, n, ja, nein, wahr, falsch")
+YES = _listed("1, true, t, yes, y, ja, wahr, oui, vrai")
+NO = _listed("0, false, f, no, n, nein, falsch, non, faux")
+CODE_SETS = (YES | NO, _listed("f, s, c, +, *"), _listed("l, r, e, i"), _listed("-1, 0, 1"))
 CENSORING_REMARK = _any(
     r"censor|suspen(ded\b(?! solid| sed)|sion)|non[- ]?detect|not detected|below (the )?(det|rep|l)"
-    r"|still running|no failure|not fail|surviv|run[- ]?out|^[<>≤≥](?!.*[a-z\d]>)(?! ?\d)"
+    r"|still running|no failure|not fail|surviv|run[- ]?out|(?m:^[<>≤≥](?!.*[a-z\d]>)(?! ?[\d.]))"
+    r"|\b(alive|dead|died|removed|withdrawn|unfailed|broken?|intact|lost to|less than)\b"
 )
