@@ -2,10 +2,10 @@
 
 from .errors import NoEstimateError, Reason, UnsupportedError
 from .information import asymptotic_covariance, expected_information
+from .known_threshold import profile_loglik
 from .likelihood import loglik, observed_information, score
 from .limits import Limits, confidence_limits
 from .methods import METHODS, fit
-from .mle import profile_loglik
 from .parameters import PARAMETERS, convert
 from .result import Fit
 from .sample import Sample

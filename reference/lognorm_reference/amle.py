@@ -14,7 +14,7 @@ from mpmath import mp
 from . import explicit, gaussian, order_moments
 from .errors import NoEstimateError, Reason
 from .exact import Matrix, Real, real, whole
-from .order_statistics import ranked, read_ranks
+from .order_statistics import MAX_MEANS, ranked, read_ranks
 from .precision import Scaled, confirm
 from .sample import Sample
 
@@ -42,7 +42,8 @@ def amle(sample: Sample, model: str, fixed: Any, digits: int) -> dict[str, Any]:
     values, ranks = ranked(sample, "amle", type_one=True)
     first = sample.left[0][0] if sample.left else values[0]
     last = sample.right[0][0] if sample.right else values[-1]
-    type_two = (first, last) == (values[0], values[-1])
+    # The variances are for Type II censoring, and take a quadrature for each rank.
+    with_variances = (first, last) == (values[0], values[-1]) and len(ranks) <= MAX_MEANS
 
     def formula(xs: list[Real]) -> Any:
         equations = _Equations(sample.n, ranks)
@@ -62,7 +63,7 @@ def amle(sample: Sample, model: str, fixed: Any, digits: int) -> dict[str, Any]:
         sigma = 2 * E / (D + mp.sqrt(D**2 + 4 * A * E))
         details = {"M": M, "B": Scaled(B, sigma), "C": Scaled(C, 1), "A": Scaled(A, 1)}
         details |= {"D": Scaled(D, sigma), "E": E}
-        covariance = equations.covariance(M, C, sigma) if type_two else None
+        covariance = equations.covariance(M, C, sigma) if with_variances else None
         return B - C * sigma, sigma, covariance, details
 
     return explicit.apply(formula, [first, *values, last], sample, model, digits)

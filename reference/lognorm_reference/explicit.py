@@ -8,7 +8,7 @@ from mpmath import mp
 from . import two_parameter
 from .errors import NoEstimateError, Reason, UnsupportedError
 from .exact import Exact, Matrix, Real, real
-from .mle import on_normal_scale
+from .known_threshold import on_normal_scale
 from .precision import confirm, guard_digits
 from .result import estimate
 from .sample import Sample

@@ -12,7 +12,7 @@ from mpmath import mp, mpf
 
 from . import gaussian
 from .exact import Exact, Matrix, Real, difference, real, show
-from .parameters import names_of, read, reals
+from .parameters import Fixed, names_of, read, reals
 from .precision import Scaled, confirm, guard_digits, scaled_matrix
 from .sample import Sample, as_sample
 
@@ -81,6 +81,13 @@ def outside_support(sample: Sample, model: str, given: Mapping[str, Exact]) -> E
         ends = sample.upper_ends() if shape > 0 else sample.lower_ends()
         return next((x for x in ends if scale + shape * difference(x, location) <= 0), None)
     return None
+
+
+def check_support(sample: Sample, model: str, fixed: Fixed) -> None:
+    """Refuse fixed parameters under which the sample is impossible."""
+    if (x := outside_support(sample, model, fixed)) is not None:
+        held = ", ".join(f"{name} = {show(value)}" for name, value in fixed.items())
+        raise ValueError(f"the observation {show(x)} is outside the support with {held}")
 
 
 def derivatives(sample: Sample, model: str, parameters: Mapping[str, Real]) -> Jet:

@@ -8,6 +8,7 @@ from mpmath import mp
 
 from . import gaussian, mle, region
 from .exact import Exact, Real, exact, show
+from .likelihood import check_support
 from .parameters import names_of, read
 from .precision import Scaled, confirm, extra_digits, target_digits, working
 from .quantities import Quantity
@@ -50,7 +51,7 @@ def confidence_limits(
     coverage = _coverage(_probability(level, "level"), side)
     if len(given) == len(names):
         raise ValueError("confidence limits need a free parameter")
-    mle.check_support(sample, model, given)
+    check_support(sample, model, given)
     problem, signs = mle.Problem(sample, model, given), SIDES[side]
 
     def compute() -> list[Any]:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from . import amle, closed_form, harter_moore, linear, mle, shape_walk
+from . import amle, closed_form, harter_moore, komori_hirose, linear, mle, munro_wixley
 from .errors import UnsupportedError
 from .exact import whole
+from .likelihood import check_support
 from .parameters import PARAMETERS, names_of, read
 from .precision import MAX_DIGITS
 from .result import Fit
@@ -28,8 +29,8 @@ METHODS = {
     "harter-moore": Method(
         harter_moore.harter_moore, (*TWO, "lognormal3"), True, ("tolerance", "max_steps")
     ),
-    "komori-hirose": Method(shape_walk.komori_hirose, THREE),
-    "munro-wixley": Method(shape_walk.munro_wixley, THREE),
+    "komori-hirose": Method(komori_hirose.komori_hirose, THREE),
+    "munro-wixley": Method(munro_wixley.munro_wixley, THREE),
     "least-squares-1": Method(closed_form.least_squares_1, TWO),
     "least-squares-2": Method(closed_form.least_squares_2, TWO),
     "persson-rootzen": Method(closed_form.persson_rootzen, TWO),
@@ -64,6 +65,6 @@ def fit(
         raise UnsupportedError(f"{method} needs every parameter to be free")
     if unknown := [name for name in options if name not in entry.options]:
         raise ValueError(f"{method} has no option {unknown[0]!r}")
-    mle.check_support(sample, model, given)
+    check_support(sample, model, given)
     fields = entry.estimate(sample, model, given, whole(digits, "digits", MAX_DIGITS), **options)
     return Fit(model, method, {name: fields["parameters"][name] for name in given}, **fields)

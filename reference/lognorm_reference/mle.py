@@ -1,22 +1,20 @@
 """Maximum likelihood for the four models, with any parameters fixed."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from mpmath import mp, mpf
 
-from . import likelihood, search, two_parameter
+from . import likelihood, search
 from .errors import NoEstimateError, Reason
-from .exact import Exact, Matrix, Real, difference, exact, real, show
+from .exact import Exact, Matrix, Real, difference, real
+from .known_threshold import check_spread, solve
 from .matrices import inverse
-from .parameters import PARAMETERS, reals
-from .precision import Scaled, confirm, extra_digits, guard_digits, tolerance, working
+from .parameters import PARAMETERS, Fixed, reals
+from .precision import confirm, extra_digits, guard_digits, tolerance, working
 from .profile import Point
 from .result import estimate
-from .sample import Sample, as_sample
-from .two_parameter import Normal
-
-Fixed = Mapping[str, Exact]
+from .sample import Sample
 
 
 def mle(sample: Sample, model: str, fixed: Fixed, digits: int) -> dict[str, Any]:
@@ -54,84 +52,11 @@ class Problem:
         return at_point(self.sample, self.model, self.fixed, self.summit(), digits)
 
 
-def profile_loglik(data: Any, thresholds: Iterable[Any], *, digits: int = 50) -> list[Real]:
-    """The lognormal3 log-likelihood maximised over mu and sigma at each threshold."""
-    sample = as_sample(data)
-
-    def at(threshold: Exact) -> Real:
-        fixed = {"threshold": threshold}
-        check_support(sample, "lognormal3", fixed)
-
-        def compute() -> Scaled:
-            normal = on_normal_scale(sample, "lognormal3", fixed)
-            check_spread(sample, None, threshold)
-            if ended := two_parameter.boundary(normal, None, None):
-                return Scaled(ended[1], 1)
-            return Scaled(two_parameter.maximise(normal).value - normal.n * normal.mean, 1)
-
-        return confirm(compute, digits, guard_digits(sample, "lognormal3", fixed))
-
-    return [at(exact(threshold, "a threshold")) for threshold in thresholds]
-
-
 def has_free_threshold(model: str, fixed: Fixed) -> bool:
     """Whether the fit needs the search; the extended model at shape 0 is the normal one."""
     if model == "extended":
         return fixed.get("shape") != 0
     return model == "lognormal3" and "threshold" not in fixed
-
-
-def check_support(sample: Sample, model: str, fixed: Fixed) -> None:
-    """Refuse fixed parameters under which the sample is impossible."""
-    if (x := likelihood.outside_support(sample, model, fixed)) is not None:
-        held = ", ".join(f"{name} = {show(value)}" for name, value in fixed.items())
-        raise ValueError(f"the observation {show(x)} is outside the support with {held}")
-
-
-def on_normal_scale(sample: Sample, model: str, fixed: Fixed) -> Normal:
-    """x, ln x or ln(x - threshold)."""
-    return two_parameter.transformed(sample, _transformation(model, fixed))
-
-
-def _transformation(model: str, fixed: Fixed) -> Callable[[Exact], Real]:
-    if model in ("normal", "extended"):
-        return real
-    threshold = fixed.get("threshold", 0.0)
-    shift = real(threshold)
-    return lambda x: mp.log(real(x) - shift) if x > threshold else None
-
-
-def check_spread(
-    sample: Sample, contains: Callable[[Any, Any], bool] | None, floor: Exact | None = None
-) -> None:
-    """Refuse a sample that a point mass fits: one point in the closure of every observation.
-
-    `contains(lo, hi)` says whether a fixed median is that point; limits up to `floor` are void.
-    """
-    lo = max((x for x in sample.lower_ends() if floor is None or x > floor), default=None)
-    hi = min(sample.upper_ends(), default=None)
-    one_sided = lo is None or hi is None
-    if (lo is None or hi is None or lo <= hi) and (contains is None or contains(lo, hi)):
-        raise NoEstimateError(Reason.ONE_SIDED if one_sided else Reason.SIGMA_ZERO)
-
-
-def solve(sample: Sample, model: str, fixed: Fixed) -> tuple[Normal, two_parameter.State]:
-    """The maximum when no threshold is free, or the reason why there is none."""
-    given = reals(fixed)
-    mu, sigma = given.get("mu", given.get("location")), given.get("sigma", given.get("scale"))
-    y = _transformation(model, fixed)
-    floor = None if y is real else fixed.get("threshold", 0.0)
-    if sigma is None:
-
-        def contains(lo: Exact | None, hi: Exact | None) -> bool:
-            return bool((lo is None or y(lo) <= mu) and (hi is None or mu <= y(hi)))
-
-        check_spread(sample, None if mu is None else contains, floor)
-    normal = two_parameter.transformed(sample, y)
-    if ended := two_parameter.boundary(normal, mu, sigma):
-        sides = {lo is None for lo, hi, _ in normal.censored if (lo, hi) != (None, None)}
-        raise NoEstimateError(ended[0] if len(sides) == 2 else Reason.ONE_SIDED)
-    return normal, two_parameter.maximise(normal, mu, sigma)
 
 
 def _without_search(sample: Sample, model: str, fixed: Fixed) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The models' parameters, and conversions among the forms of the three-parameter lognormal."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from mpmath import mp
 
@@ -21,6 +21,7 @@ FORMS = {
     "komori-hirose": ("shape", "tau", "s"),
     "alpha-beta-gamma": ("alpha", "beta", "gamma"),
 }
+Fixed: TypeAlias = Mapping[str, Exact]
 POSITIVE = ("sigma", "scale", "beta", "gamma")
 
 

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from mpmath import mp, mpf
+from mpmath import mp
 
-from . import roots, two_parameter
+from . import two_parameter
 from .errors import Reason
 from .exact import Exact, Real, difference, real
+from .fixed_scale import best_location
 from .parameters import reals
 from .precision import extra_digits, tolerance
 from .sample import Sample
@@ -130,7 +131,8 @@ class Branch:
                 return Point(self, t, frame.kappa, None, None, ended[1], mp.zero, ended[0])
             for error in [ROUGH, tolerance()] if rough and self.censored else [tolerance()]:
                 if tied:
-                    state = _best_location(frame, real(self.fixed["scale"]))
+                    scale = real(self.fixed["scale"])
+                    state = best_location(frame.data, frame.y, frame.kappa, scale)
                 else:
                     start = self._start(t, frame) if self.censored else None
                     state = two_parameter.maximise(frame.data, mean, sd, start, error)
@@ -208,26 +210,3 @@ class Branch:
 def origin_of(sample: Sample, fixed: Mapping[str, Exact]) -> Exact:
     """The bound on the threshold: the smallest observation, or a fixed median below it."""
     return min(sample.upper_ends() + [fixed[name] for name in fixed if name == "location"])
-
-
-def _best_location(frame: Frame, scale: Real) -> State:
-    """With only the scale fixed, sd = scale exp(-w) for w = kappa mean, and maxima can be many."""
-    kappa = frame.kappa
-
-    def state(w: Real) -> State:
-        return two_parameter.evaluate(frame.data, w / kappa, scale * mp.exp(-w))
-
-    def slope(w: Real) -> Real:
-        s = state(w)
-        return mp.asinh(s.b - s.a / (kappa * s.sigma))
-
-    marks = [kappa * y for y in frame.y if y is not None]
-    unit = mp.log(kappa * scale)  # the w at which the shape is 1
-    reach = 5 + mp.log(1 + max(marks) - min(marks) + abs(unit))
-    low, high = unit - reach, max(*marks, unit) + mpf(0.5)
-    while slope(high) > 0:
-        high += 1 + abs(high) / 2
-    features = [min(marks), kappa * frame.data.mean, max(marks), unit]
-    table = roots.resolve(slope, roots.grid(low, high, features))
-    found = [roots.root(slope, a, b, min(1, kappa * scale)) for a, b in roots.summits(table)]
-    return max(map(state, found or [low]), key=lambda candidate: candidate.value)

@@ -12,6 +12,7 @@ from mpmath import mp, mpf
 from . import mle, roots, search, two_parameter
 from .errors import UnsupportedError
 from .exact import Real, real
+from .known_threshold import solve
 from .precision import extra_digits, tolerance
 from .profile import Branch, Frame, Point
 from .quantities import Gauge, Quantity
@@ -32,7 +33,7 @@ class _Plane:
 
     def __init__(self, problem: mle.Problem, quantity: Quantity, drop: Real) -> None:
         fixed = problem.fixed.keys()
-        data, centre = mle.solve(problem.sample, problem.model, problem.fixed)
+        data, centre = solve(problem.sample, problem.model, problem.fixed)
         free = (not fixed & {"mu", "location"}, not fixed & {"sigma", "scale"})
         self.section = Section(data, centre, centre.value - drop, free)
         self.quantity, self.threshold = quantity, real(problem.fixed.get("threshold", 0.0))

@@ -90,6 +90,8 @@ class Sample:
 
 def as_sample(data: Any, model: str = "normal") -> Sample:
     """`data` as a Sample that the model can describe."""
+    if type(data).__name__ == "CensoredData":  # SciPy's, which has no public accessors
+        data = Sample(data._uncensored, data._left, data._right, data._interval)
     sample = data if isinstance(data, Sample) else Sample(data)
     if model == "lognormal":
         least = min(sample.upper_ends() + [x for x, _ in sample.right])

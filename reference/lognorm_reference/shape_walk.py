@@ -1,88 +1,50 @@
-"""The methods that walk along the shape: Komori and Hirose's, and Munro and Wixley's."""
+"""The primary relative maximum, from a table of the profile's slope along the shape."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from mpmath import mp
 
-from . import likelihood, mle, roots
+from . import mle, roots
 from .errors import NoEstimateError, Reason
 from .exact import Real, real
-from .komori_hirose import Objective, complete
 from .precision import Scaled, confirm, extra_digits, guard_digits, tolerance, working
+from .reduction import Objective
 from .sample import Sample
 
-SHAPES = [Fraction(k, 20) for k in range(1, 121)]  # 0.05 to 6
+LARGEST_SHAPE = 6
 WALK_DIGITS = 15  # enough for the sign of the profile's slope
-NEWTON_STEPS = 50
 
-Walk = Callable[[Sample, int], Iterator[Real]]  # the profile's slope at each shape of one sign
-
-
-def komori_hirose(sample: Sample, model: str, fixed: Any, digits: int) -> dict[str, Any]:
-    """Their section 3: tau_0 from its bracket at each shape, which cannot fail."""
-    return _primary_maximum(complete(sample), model, digits, _bracketing_walk)
+Walk = Callable[[Sample, int], Iterable[tuple[Real, Real]]]  # (shape, slope) for one sign of shape
 
 
-def munro_wixley(sample: Sample, model: str, fixed: Any, digits: int) -> dict[str, Any]:
-    """The comparison of their section 4: Newton's method from the previous shape's solution."""
-    return _primary_maximum(complete(sample), model, digits, _newton_walk)
+def profile_slope(sample: Sample, shape: Real) -> Real:
+    """The slope of F(shape, tau_0(shape)); exactly 0 at shape 0 for data without skew."""
+    with extra_digits(-3 * mp.log10(abs(shape) or 1)):
+        slope = Objective(sample, shape).profile_slope()
+    return slope if shape else abs(slope) * _skew_sign(sample)
 
 
-def _bracketing_walk(sample: Sample, side: int) -> Iterator[Real]:
-    for shape in SHAPES:
-        yield Objective(sample, side * real(shape)).profile_slope()
-
-
-def _newton_walk(sample: Sample, side: int) -> Iterator[Real]:
-    normal = Objective(sample, mp.zero)
-    location, scale = real(normal.edge) + normal.mean, normal.root()
-    edge = real(sample.exact[0 if side > 0 else -1][0])
-    for shape in (side * real(size) for size in SHAPES):
-        for _ in range(NEWTON_STEPS):
-            room = scale + shape * (edge - location)
-            if room <= 0 or scale <= 0:
-                return
-            theta = {"shape": shape, "location": location, "scale": scale}
-            _, (slope, g, h), hessian = likelihood.derivatives(sample, "extended", theta)
-            (_, a, b), (_, _, c) = hessian[1:]
-            if not (determinant := a * c - b * b):
-                return
-            steps = (b * h - c * g) / determinant, (b * g - a * h) / determinant
-            location, scale = location + steps[0], scale + steps[1]
-            if max(map(abs, steps)) <= tolerance() * min(room, scale):
-                yield slope
-                break
-        else:
-            return
-
-
-def _primary_maximum(sample: Sample, model: str, digits: int, walk: Walk) -> dict[str, Any]:
+def primary_maximum(sample: Sample, model: str, digits: int, walk: Walk) -> dict[str, Any]:
     """Refine each fall of the profile's slope through zero, and keep the highest."""
     guard = guard_digits(sample, model, {})
     sides = [1, -1] if model == "extended" else [1]
     with working(WALK_DIGITS, guard + 20):
-        slopes: dict[Fraction, Real] = {Fraction(0): _skew_sign(sample)}
-        for side in sides:
-            slopes.update(zip((side * s for s in SHAPES), walk(sample, side), strict=False))
+        slopes = dict(point for side in sides for point in walk(sample, side))
     table = sorted(slopes.items())
     if not (brackets := roots.summits(table)):
-        if len(table) <= len(sides) * len(SHAPES):
+        if any(side * LARGEST_SHAPE not in slopes for side in sides):
             raise NoEstimateError(Reason.STEP_LIMIT)
         if model == "extended":
             raise NoEstimateError(Reason.EITHER_END)
         falls = next(slope for _, slope in table if slope) < 0
         raise NoEstimateError(Reason.NORMAL_LIMIT if falls else Reason.SPIKE)
-
-    def slope(shape: Real) -> Real:
-        with extra_digits(-3 * mp.log10(abs(shape) or 1)):
-            return Objective(sample, shape).profile_slope()
+    slope = partial(profile_slope, sample)
 
     def compute() -> dict[str, Any]:
-        shapes = [
-            mp.zero if a < 0 < b else roots.root(slope, real(a), real(b), 0) for a, b in brackets
-        ]
+        shapes = [mp.zero if a < 0 < b else roots.root(slope, a, b, 0) for a, b in brackets]
         fits = [_at_shape(sample, model, shape, digits) for shape in reversed(shapes)]
         top = max(each["loglik"].value for each in fits)
         # Mirror images tie; the one with the positive shape is kept.
