@@ -103,8 +103,13 @@ answer_safely <- function(request) {
 # 4. Answer each line until the input ends. Nothing else may go to standard output.
 input <- file("stdin", open = "r")
 while (length(line <- readLines(input, n = 1)) > 0) {
-  request <- parse_json(line)
-  reply <- c(list(id = request$id), answer_safely(request))
-  cat(toJSON(reply, auto_unbox = TRUE), "\n", sep = "")
+  if (trimws(line) == "") next
+  request <- tryCatch(parse_json(line), error = function(error) NULL)
+  reply <- if (is.list(request)) {
+    c(list(id = request$id), answer_safely(request))
+  } else {
+    list(id = NULL, status = "invalid_input", message = "unreadable request")
+  }
+  cat(toJSON(reply, auto_unbox = TRUE, null = "null"), "\n", sep = "")
   flush(stdout())
 }

@@ -5,7 +5,9 @@ swapped, dropped or misnamed on the way.
 """
 
 import contextlib
+import json
 import math
+import subprocess
 from statistics import fmean, pstdev
 
 import numpy as np
@@ -187,6 +189,16 @@ def test_r_is_not_blamed_for_the_adapters_encoding(ask):
     request = {"model": "normal", "sample": {"exact": [2.0]}}  # a one-row interval Surv crashes
     assert float(ask("survreg", **request, fixed={"sigma": 1.0})["mu"]) == 2
     assert ask("survreg", **request, fixed={"sigma": 0})["status"] == "unsupported"
+
+
+@pytest.mark.peers
+def test_r_outlives_blank_and_unreadable_lines():
+    lines = '\nnonsense\n7\n{"id": 3, "op": "hello"}\n'
+    done = subprocess.run(command_for("survreg"), input=lines, capture_output=True, text=True)
+    replies = [
+        (reply["id"], reply["status"]) for reply in map(json.loads, done.stdout.splitlines())
+    ]
+    assert replies == [(None, "invalid_input"), (None, "invalid_input"), (3, "ok")]
 
 
 @pytest.mark.peers
