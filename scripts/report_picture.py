@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import chromium
+from PIL import Image
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "report.png"
 
@@ -18,6 +19,9 @@ def main() -> None:
         if not page.exists():
             raise SystemExit("check wrote no report")
         chromium.screenshot(page, PICTURE, width=992, height=1130, scale=1.5)
+    Image.open(PICTURE).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(
+        PICTURE, optimize=True
+    )
     print(f"Wrote {PICTURE}")
 
 

@@ -8,10 +8,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import median
 
-import msgspec
-
 from lognorm_audit.files import write_atomically
-from lognorm_audit.record import TIERS, Record, Result, Run
+from lognorm_audit.record import TIERS, Record, Result, Run, read
 from lognorm_audit.report import tables
 from lognorm_peers import PEERS
 
@@ -26,7 +24,7 @@ def main() -> None:
         status = subprocess.run([sys.executable, "-m", "lognorm_audit", *check]).returncode
         if status not in (0, 1) or not path.exists():
             raise SystemExit(2)
-        record = msgspec.json.decode(path.read_bytes(), type=Record)
+        record = read(path)
     write_atomically(PAGE, render(record))
     print(f"Wrote {PAGE}")
 

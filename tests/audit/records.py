@@ -9,7 +9,7 @@ from lognorm_audit.record import Run
 from lognorm_audit.vectors import Case, Corpus
 
 DATA_1 = [float(value) for value in papers.data_set("komori-hirose-1")]
-HOSTILE = '<script>alert(1)</script>"&]]>$\\x$\x1b[0m\x00'
+HOSTILE = '<script>alert(1)</script>"&]]>$\\x$\x1b[0m\x00\u202e'
 
 
 def case(id, area, tier, model, exact, equations=(), flags=()):
@@ -43,7 +43,7 @@ def make_run(name, **replies):
     for i, case in enumerate(CASES, start=1):
         reply = replies.get(case.id.replace("-", "_"), case.expected)
         exchange = reply if isinstance(reply, Exchange) else Exchange(reply, seconds=i / 1000)
-        results.append(grade(case, exchange, 4))
+        results.append(grade(case, exchange, 4.0))
     verdict = runner.verdict(results)
     return Run(name=name, version="2.1", source=f"./{name}", verdict=verdict, results=results)
 
@@ -61,4 +61,4 @@ def faulty_run(name="faulty"):
 def make_record(*runs, left_out=0):
     flags, hashes = {"spike": "returns the spike"}, {"cases.json": "ab" * 32}
     corpus = Corpus(CASES + CASES[:left_out], flags, hashes)
-    return runner.make_record(list(runs), corpus, 4, 20, "lognorm-audit check --command 'a b'")
+    return runner.make_record(list(runs), corpus, 4.0, 20.0, "lognorm-audit check --command 'a b'")

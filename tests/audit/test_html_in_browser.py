@@ -30,13 +30,14 @@ def crowded_page(tmp_path_factory):
     return path
 
 
-def test_every_plot_is_decoded_and_nothing_is_fetched(page):
+@pytest.mark.parametrize("which", ["page", "crowded_page"])
+def test_every_plot_is_decoded_and_nothing_is_fetched(request, which):
     widths, fetched = chromium.evaluate(
-        page,
+        request.getfixturevalue(which),
         "[[...page.images].map(image => image.naturalWidth),"
         " page.defaultView.performance.getEntriesByType('resource').map(entry => entry.name)]",
     )
-    assert len(widths) >= 4  # the digits, and SciPy's spikes on Data 1, 4 and 5
+    assert len(widths) >= 3  # digits and profiles
     assert min(widths) > 0
     assert fetched == []
 

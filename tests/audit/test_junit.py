@@ -73,6 +73,8 @@ def test_the_xml_is_red_exactly_when_the_exit_status_is(run):
 
 def test_markup_and_control_characters_stay_text():
     root = parse(faulty_run(HOSTILE))
-    spelt_out = HOSTILE.replace("\x1b", "\\x1b").replace("\x00", "\\x00")
+    spelt_out = (
+        HOSTILE.replace("\x1b", "\\x1b").replace("\x00", "\\x00").replace("\u202e", "\\u202e")
+    )
     assert root[0].get("name") == spelt_out
     assert root.find(".//system-err").text == spelt_out

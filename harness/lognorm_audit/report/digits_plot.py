@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from lognorm_audit.record import Record, Result, Run
-from lognorm_audit.report.figures import FAIL, GREY, INK, PASS, styled_figure
+from lognorm_audit.report.figures import FAIL, GREY, INK, PASS, short_label, styled_figure
 
 _MOST_PANELS = 4
-_NO_NUMBER = -3.0  # where a failure goes that gave no number to compare
+_NO_NUMBER = -3.0  # where a case goes that had no number to compare
+_APART = {"pass": -0.6, "fail": 0.6}  # there, so that neither hides the other
 _MARKS = {"pass": ("o", PASS, "passed"), "fail": ("x", FAIL, "failed")}
 
 
@@ -51,21 +52,30 @@ def _draw_run(axes: Axes, run: Run, areas: list[str], most: int) -> None:
     for outcome, (marker, colour, _) in _MARKS.items():
         points = [
             # Steps of the golden ratio spread equal values evenly over their row.
-            (min(digits, most), areas.index(result.area) + 0.56 * (i * 0.618 % 1 - 0.5))
+            (_position(result, most), areas.index(result.area) + 0.56 * (i * 0.618 % 1 - 0.5))
             for i, result in enumerate(run.results)
-            if result.outcome == outcome and (digits := _position(result)) is not None
+            if result.outcome == outcome
         ]
         xs, ys = [x for x, _ in points], [y for _, y in points]
         axes.plot(xs, ys, marker, color=colour, markersize=3.4, alpha=0.65, markeredgewidth=0.9)
+    graded = {result.area for result in run.results if result.outcome in _MARKS}
+    for row, area in enumerate(areas):
+        if area not in graded:
+            blank = {"facecolor": "white", "linewidth": 0, "pad": 1}
+            axes.text(
+                most + 0.4, row, "unsupported", color=GREY, ha="right", va="center", bbox=blank
+            )
     ticks = range(0, most + 1, 4 if most < 20 else 10)
     axes.set_xticks([_NO_NUMBER, *ticks], ["n/a", *map(str, ticks)])
-    axes.set_xlim(_NO_NUMBER - 1.2, most + 0.8)
-    axes.axvspan(_NO_NUMBER - 1.2, _NO_NUMBER / 2, color=GREY, alpha=0.08, linewidth=0)
-    axes.set_title(run.name if len(run.name) < 25 else run.name[:23] + "…", fontweight="bold")
+    axes.set_xlim(1.5 * _NO_NUMBER, most + 0.8)
+    axes.axvspan(1.5 * _NO_NUMBER, _NO_NUMBER / 2, color=GREY, alpha=0.08, linewidth=0)
+    axes.set_title(short_label(run.name, 20), fontweight="bold")
     axes.set_xlabel("correct digits")
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="y")
 
 
-def _position(result: Result) -> float | None:
-    return _NO_NUMBER if result.digits is None else result.digits
+def _position(result: Result, most: int) -> float:
+    if result.digits is None:
+        return _NO_NUMBER + _APART[result.outcome]
+    return min(result.digits, most)

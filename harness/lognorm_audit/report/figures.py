@@ -10,6 +10,8 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from lognorm_audit.report.page import printable
+
 INK, GREY, PASS, FAIL = "#1b2430", "#66707d", "#1f6aa5", "#c2391b"
 
 _STYLE: dict[Any, Any] = {
@@ -31,6 +33,12 @@ def styled_figure(width: float, height: float) -> Iterator[Figure]:
     """A figure, sized in inches, to draw on inside the block. It needs no display."""
     with mpl.rc_context(_STYLE):
         yield Figure(figsize=(width, height), layout="constrained")
+
+
+def short_label(text: str, most: int = 24) -> str:
+    """Someone's text as one short line that an SVG file can hold."""
+    text = printable(" ".join(text.split()))
+    return text if len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"
 
 
 def data_uri(figure: Figure) -> str:

@@ -1,27 +1,36 @@
 """The record as one self-contained, printable page."""
 
+import hashlib
 import itertools
 from collections.abc import Iterator
 
+import msgspec
+
 import lognorm_fit
 from lognorm_audit import digits, protocol
+from lognorm_audit.certify import ledger as certificates
 from lognorm_audit.papers import ledger
 from lognorm_audit.record import Record, Result, Run
 from lognorm_audit.report import tables
 from lognorm_audit.report.digits_plot import digits_figures
-from lognorm_audit.report.figures import data_uri
+from lognorm_audit.report.figures import data_uri, short_label
 from lognorm_audit.report.page import render_page
 from lognorm_audit.report.profile import profile_figure
+from lognorm_audit.vectors import Case
 
 _PROFILES_PER_KIND = 3
 
 
 def render(record: Record) -> str:
+    as_stored = msgspec.json.format(msgspec.json.encode(record)) + b"\n"
+    record = tables.with_distinct_names(record)
     failures = tables.failures_by_kind(record)
     flags = {flag for run in record.runs for result in run.having("fail") for flag in result.flags}
     return render_page(
         "check.html",
         record=record,
+        digest=hashlib.sha256(as_stored).hexdigest(),
+        proofs=certificates.standing(map(_case, record.runs[0].results)),
         tables=tables,
         encode=protocol.encode,
         matrix=tables.traceability(record),
@@ -36,10 +45,14 @@ def render(record: Record) -> str:
     )
 
 
+def _case(result: Result) -> Case:
+    return Case(id=result.id, tier=result.tier, request=result.request, expected=result.expected)
+
+
 def _profiles(failures: list[tuple[Run, Result]]) -> Iterator[tuple[str, str]]:
     """A plot for each case with a wrong threshold, marking every implementation's answer."""
     for case_id, group in tables.group(failures, lambda failure: failure[1].id).items():
-        answers = {run.name: _wrong_threshold(result) for run, result in group}
+        answers = {f"answer of {short_label(run.name)}": _wrong_threshold(r) for run, r in group}
         if claims := {name: value for name, value in answers.items() if value is not None}:
             result = group[0][1]
             sample = lognorm_fit.Sample(**protocol.map_values(result.request["sample"], float))

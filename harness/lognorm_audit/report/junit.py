@@ -8,13 +8,14 @@ from xml.etree import ElementTree
 from lognorm_audit import protocol
 from lognorm_audit.record import Record, Result, Run
 from lognorm_audit.report.page import printable
+from lognorm_audit.report.tables import with_distinct_names
 
 _TOTALS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
 def render(record: Record) -> str:
     root = ElementTree.Element("testsuites", name="lognorm-audit")
-    for run in record.runs:
+    for run in with_distinct_names(record).runs:
         _add_suite(root, record, run)
     _count(root)
     ElementTree.indent(root)

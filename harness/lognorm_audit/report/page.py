@@ -7,8 +7,10 @@ import jinja2
 
 from lognorm_audit import __version__
 
-# Characters that neither XML nor HTML can hold, even escaped; a crashed program prints them.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff"  # XML cannot hold these,
+    "\u202a-\u202e\u2066-\u2069]"  # and these would reverse the text that follows
+)
 
 
 def printable(text: str) -> str:

@@ -38,11 +38,11 @@ def draw_profile(
     marks += [(label, value, FAIL, next(shapes)) for label, value in claims.items()]
 
     thresholds = _thresholds(sample, edge, [value for _, value, _, _ in marks])
-    heights = np.asarray(lognorm_fit.profile_loglik(sample, thresholds))
+    heights = np.array([_height(sample, threshold) for threshold in thresholds])
     decades = np.log10(edge - thresholds)
     axes.plot(decades, heights, color=INK, linewidth=1.3)
     for label, value, colour, marker in marks:
-        at = thresholds == value  # nowhere, for a claim outside the parameter space
+        at = (thresholds == value) & np.isfinite(heights)  # a claim may be nowhere
         text = f"{label}: {float(value)!r}" if colour == FAIL else f"{label}: {value:.10g}"
         text += "" if at.any() else " (off the curve)"
         axes.plot(decades[at], heights[at], marker, color=colour, markersize=7, label=text)
@@ -55,7 +55,15 @@ def draw_profile(
     axes.tick_params(color=GREY)
     axes.grid()
     if marks:
-        axes.legend()
+        axes.legend(frameon=True)  # or its marks would look like points
+
+
+def _height(sample: lognorm_fit.Sample, threshold: float) -> float:
+    """NaN, a gap in the curve, where there is no maximum or float64 cannot find it."""
+    try:
+        return float(lognorm_fit.profile_loglik(sample, [threshold])[0])
+    except (lognorm_fit.NoEstimateError, ArithmeticError):
+        return math.nan
 
 
 def _thresholds(sample: lognorm_fit.Sample, edge: float, marked: list[float]) -> np.ndarray:

@@ -6,6 +6,9 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
+import msgspec
+
+from lognorm_audit import protocol
 from lognorm_audit.record import TIERS, Record, Result, Run
 
 Key = TypeVar("Key", bound=Hashable)
@@ -39,6 +42,16 @@ class Timing:
     fits: int
     median: float
     slowest: Result
+
+
+def with_distinct_names(record: Record) -> Record:
+    """Runs that share a name, such as two versions of one library, get numbers."""
+    uses = Counter(run.name for run in record.runs)
+    runs = [
+        msgspec.structs.replace(run, name=f"{run.name} #{number}") if uses[run.name] > 1 else run
+        for number, run in enumerate(record.runs, start=1)
+    ]
+    return msgspec.structs.replace(record, runs=runs)
 
 
 def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
@@ -84,6 +97,23 @@ def unsupported_by_area(run: Run) -> dict[str, int]:
     return Counter(result.area for result in run.having("unsupported"))
 
 
+def never_graded(run: Run) -> dict[str, list[str]]:
+    """The ops, models, methods and so on of which every case was unsupported."""
+    graded = {f for r in run.results if r.outcome != "unsupported" for f in _features(r.request)}
+    asked = dict.fromkeys(f for result in run.results for f in _features(result.request))
+    missing = group((f for f in asked if f not in graded), lambda feature: feature[0])
+    return {heading: [name for _, name in features] for heading, features in missing.items()}
+
+
+def _features(request: protocol.Message) -> list[tuple[str, str]]:
+    sample = request.get("sample", {})
+    return [
+        *((key, request[key]) for key in ("op", "model", "method") if key in request),
+        *(("censoring", key) for key in protocol.SAMPLE_KEYS[1:] if sample.get(key)),
+        *(("fixed", name) for name in request.get("fixed", ())),
+    ]
+
+
 def outputs_not_given(run: Run) -> dict[str, int]:
     """Optional outputs that the reference has and an answer left out, with how often."""
     return Counter(
@@ -95,19 +125,20 @@ def outputs_not_given(run: Run) -> dict[str, int]:
     )
 
 
-def timings(run: Run) -> dict[str, Timing]:
-    """Model -> the time of the fits that gave an estimate."""
+def timings(run: Run) -> dict[tuple[str, str], Timing]:
+    """Method and model -> the time of the fits that gave an estimate."""
     fits = [
         result
         for result in run.results
         if result.request["op"] == "fit" and result.seconds is not None
         if result.reply and result.reply.get("status") == "ok"
     ]
+    by_method = group(fits, lambda result: (result.request["method"], result.request["model"]))
     return {
-        model: Timing(
+        key: Timing(
             len(results),
             statistics.median(result.seconds or 0 for result in results),
             max(results, key=lambda result: result.seconds or 0),
         )
-        for model, results in group(fits, lambda result: result.request["model"]).items()
+        for key, results in by_method.items()
     }
