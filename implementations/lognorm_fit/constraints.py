@@ -34,10 +34,8 @@ class Known(NamedTuple):
         offset = None if self.location is None else self.location - edge
         return [length for length in (median, offset, self.scale) if length is not None]
 
-    def gauge(self, spread: float) -> Gauge:
-        if self.scale is not None:
-            return Gauge.LINEAR
-        if self.mu is not None or abs(self.sigma or spread) >= 0.5:
+    def gauge(self, nearly_normal: bool) -> Gauge:
+        if self.mu is not None or not nearly_normal:
             return Gauge.LOG
         return Gauge.LINEAR if self.sigma is None else Gauge.SHIFTED
 
@@ -62,14 +60,17 @@ def reduced(
     Also returns the matrix that takes a change in the remaining coordinates to one in all three.
     """
     ties = []  # a coordinate, with its first and second derivatives in the others
+    linear = gauge is Gauge.LINEAR
     if pivot:  # z stays 0 at the location
         p, q = (motion / spread for motion in pivot.motion(gauge))
         ties.append((0, [0, 0, p], [[0, 0, 0], [0, 0, p], [0, p, q]]))
-        if known.scale is not None:
-            ties.append((1, [0, 0, pivot.far], [[0, 0, 0]] * 3))
-    elif known.scale is not None:  # ln(1 + b) = mean c + spread a (1 + c) / (1 + b)
-        second = [[-spread * spread, 0, spread], [0, 0, 0], [spread, 0, mean * mean]]
-        ties.append((1, [spread, 0, mean], second))
+        if known.scale is not None:  # b = far c in the linear gauge, else -near c / (1 + c)
+            p, q = (pivot.far, 0) if linear else (-pivot.near, 2 * pivot.near)
+            ties.append((1, [0, 0, p], [[0, 0, 0], [0, 0, 0], [0, 0, q]]))
+    elif known.scale is not None:
+        # ln(1 + b) = mean c + spread a (1 + c) / (1 + b); only the linear gauge has the terms in c.
+        p, q = (mean, spread) if linear else (0, 0)
+        ties.append((1, [spread, 0, p], [[-spread * spread, 0, q], [0, 0, 0], [q, 0, p * p]]))
     gradient, hessian = matrices(at, cross)
     carry: Array = np.eye(3)
     for index, first, second in ties:

@@ -38,6 +38,18 @@ def solve(at: Derivatives, free: Free, a: Real, b: Real) -> tuple[Real, Real]:
     return (0.0, -b / at.bb) if free is Free.SPREAD else (-a / at.aa, 0.0)
 
 
+def balanced(terms: Terms, mean: Real, spread: Real, free: Free) -> tuple[Derivatives, Real]:
+    """The derivatives in (a - shift b, b), and a shift that keeps them from being nearly singular.
+
+    They would be when the data lie close together far out in a tail, as 3 failures in a billion do.
+    """
+    at = terms.derivatives(mean, spread)
+    if free is not Free.BOTH or not anywhere(at.ab * at.ab > 0.99 * at.aa * at.bb):
+        return at, 0.0
+    shift = np.nan_to_num(-at.ab / at.aa)
+    return terms.derivatives(mean, spread, mean + shift * spread), shift
+
+
 def maximise(
     terms: Terms, mean: Real, spread: Real, free: Free, tolerance: float = FULL_PRECISION
 ) -> tuple[Real, Real, Real]:
@@ -47,8 +59,9 @@ def maximise(
     best, last = -np.inf, (mean, spread, 0.0, 0.0)
     runaway = 1e14 * abs(spread)
     for _ in range(MAX_STEPS):
-        at = terms.derivatives(mean, spread)
+        at, shift = balanced(terms, mean, spread, free)
         a, b = _step(at, free, spread)
+        a = a + shift * b
         improved = at.value >= best - 1e-9 * (abs(best) + terms.count)
         converged = improved & (abs(a) + abs(b) < tolerance + 1e-14 * abs(mean / spread))
         if not everywhere(improved):  # go back, and try half of the last step
@@ -57,13 +70,15 @@ def maximise(
                 choose(improved, new, old)
                 for new, old in zip((mean, spread, a, b), retry, strict=True)
             )
+        if anywhere(gone := abs(spread) >= runaway):  # wait here for the rest of a batch
+            a, b = choose(gone, 0.0, a), choose(gone, 0.0, b)
         best, last = choose(improved, at.value, best), (mean, spread, a, b)
         if free is Free.TIED:
             mean, spread = mean + a * spread, spread * np.exp(-a * spread)
         else:
             spread = spread / (1 + b)
             mean = mean + a * spread
-        if everywhere(converged | (spread != spread) | (abs(spread) >= runaway)):
+        if everywhere(converged | gone | (spread != spread)):
             break
     return mean, spread, choose(converged, False, True)
 

@@ -47,7 +47,7 @@ def _on_boundary(
     if drop <= 0 or free is Free.NEITHER:
         return objective(mean, spread)
     top = terms.derivatives(mean, spread)
-    covariance = two_parameter.local_covariance(top, free)
+    covariance = two_parameter.local_covariance(terms, mean, spread, free)
 
     def along(direction: Array) -> float:
         a, b = direction * math.sqrt(2 * drop)

@@ -41,7 +41,7 @@ class Fit:
         if self._estimate.loglik is None:
             return likelihood.loglik(self._sample, self.model, self.parameters)
         with np.errstate(all="ignore"):
-            return self._estimate.loglik()
+            return float(self._estimate.loglik())
 
     @cached_property
     def _uncertainty(self) -> Uncertainty | None:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from lognorm_fit.arrays import Array, Real, anywhere, at_most, choose
-from lognorm_fit.threshold_profile import Point, Profile
+from lognorm_fit.threshold_profile import NORMAL_LIMIT, Point, Profile, log_k
 
 STEP = 0.5  # each observation bends the slope over a width of about 4 in t
 ACROSS = -0.1  # the grid starts past the normal limit, so that a root at 0 is inside it
@@ -32,9 +32,20 @@ def grid(profile: Profile) -> Array:
     points = _grid(math.ceil((crowded + 3) / STEP), math.ceil(math.log(beyond / STEP + 1, 1.5)))
     if known.reaches_normal_limit:
         return points
-    least = min(known.sigma or 1, 1) * (1e-3 if profile.count else 1e-9)
-    halvings = np.arange(math.ceil(math.log(points[1] / least, 1.5)), 0, -1)
-    return np.concatenate([points[1] / 1.5**halvings, points[1:]])
+    shrinkings = np.arange(math.ceil(math.log(points[1] / _least_t(profile), 1.5)), 0, -1)
+    return np.concatenate([points[1] / 1.5**shrinkings, points[1:]])
+
+
+def _least_t(profile: Profile) -> float:
+    """With mu or sigma known, a t below every maximum."""
+    least = min(profile.known.sigma or 1, 1) * (1e-3 if profile.count else 1e-9)
+    rows = np.arange(profile.rows)
+    # An exact value or an interval takes the profile down to -inf as t tends to 0.
+    if profile.count or len(profile.data.interval):
+        while anywhere(profile(rows, np.full(len(rows), least), rough=True).slope < 0):
+            if (least := least / 1000) < NORMAL_LIMIT:
+                raise ArithmeticError("the threshold is too far below the data for float64")
+    return least
 
 
 @lru_cache(maxsize=256)
@@ -138,6 +149,35 @@ def _newton(profile: Profile, rows: Real, left: Point, right: Point) -> Point:
         if not anywhere(~done):
             return profile.settle(rows, t, point)
     raise ArithmeticError("the profile likelihood's maximum is beyond the reach of float64")
+
+
+def beside_kink(profile: Profile, found: Point) -> tuple[Profile, Point]:
+    """The same maximum, measured from a limit that the threshold all but touches, if any does.
+
+    Measured from the smallest observation, their distance apart would have lost its digits.
+    """
+    sample = profile.sample
+    if not (sample.censored and found.t > 0):
+        return profile, found
+    kinks = np.concatenate([sample.right, sample.interval[:, 0]])
+    distance = profile.span * np.exp(-log_k(found.t))
+    above = (kinks - profile.edge) / distance + 1  # the threshold, in units of the distance
+    if not anywhere(close := (above > -1e-12) & (above < 0.05)):
+        return profile, found
+    closer = Profile(sample, profile.known, kinks[close].min())
+    nearest = above[close].min()
+    bracket = np.array([nearest * 1.01 + 1e-12, max(nearest * 0.99 - 1e-12, 1e-250)])
+    low, high = np.log1p(closer.span / distance / bracket).clip(max=700)
+    t = np.linspace(low, high, math.ceil((high - low) / STEP) + 1)
+    points = np.array(closer(np.zeros(len(t), int), t))[:, None]
+    maxima = np.array(refine(closer, crossings(closer, points))).reshape(6, -1)
+    if maxima.size:
+        return closer, Point(*maxima[:, maxima[1].argmax()])
+    # Nearer still, then: but the profile has levelled off, so no digit would change.
+    level = np.flatnonzero((points[2, 0] > 0) & (points[2, 0] < 1e-20))
+    if not len(level):
+        raise ArithmeticError("the profile likelihood's maximum is beyond the reach of float64")
+    return closer, Point(*points[:, 0, level[-1]])
 
 
 def turning_points(profile: Profile, direction: int = 1) -> tuple[Array, Point]:

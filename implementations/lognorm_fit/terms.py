@@ -57,6 +57,11 @@ class Intervals(NamedTuple):
         return side * outward, above, part._replace(z=side * part.z, zw=side * part.zw)
 
 
+def _arm(points: Real, pivot: Real, spread: Real) -> Real:
+    """Kept finite: a point so far out has no weight, but infinity times 0 is NaN."""
+    return np.clip((points - pivot) / spread, -1e100, 1e100)
+
+
 def tails_of(sample: Observations) -> list[Tail]:
     sides = (-1.0, sample.left, sample.left_counts), (1.0, sample.right, sample.right_counts)
     return [
@@ -88,30 +93,36 @@ class Terms:
         deviation *= deviation
         return cls(count, mean, counts.dot(deviation) / count, tails, intervals)
 
-    def derivatives(self, mean: Real, spread: Real) -> Derivatives:
+    def derivatives(self, mean: Real, spread: Real, pivot: Real = None) -> Derivatives:
+        """b stretches the axis about the mean or, where that would cancel, about `pivot`."""
         n = self.count
         value = a = b = aa = ab = bb = 0.0
         if n:
             z = (self.mean - mean) / spread
-            square = self.variance / spread / spread + z * z
-            value = -n * (square / 2 + np.log(abs(spread)) + LOG_ROOT_TWO_PI)
-            a, b, aa, ab, bb = n * z, n * (1 - square), -n, n * z, -n * (1 + square)
+            arm = z if pivot is None else (self.mean - pivot) / spread
+            scatter = self.variance / spread / spread
+            value = -n * ((scatter + z * z) / 2 + np.log(abs(spread)) + LOG_ROOT_TWO_PI)
+            a, b = n * z, n * (1 - scatter - z * arm)
+            aa, ab, bb = -n, n * arm, -n * (1 + scatter + arm * arm)
         for group in self.tails:
             side, counts, z = group.side, group.counts, group.outward(mean, spread)
+            arm = z if pivot is None else side * _arm(group.limits, pivot, spread)
             log_q, hazard, excess = upper_tail(z)
             slope = hazard * excess
-            cross = z * slope
+            cross = arm * slope
             value = value + total(counts, log_q)
-            a, b = a + side * total(counts, hazard), b - total(counts, z * hazard)
+            a, b = a + side * total(counts, hazard), b - total(counts, arm * hazard)
             aa, ab = aa - total(counts, slope), ab + side * total(counts, cross)
-            bb = bb - total(counts, z * cross)
+            bb = bb - total(counts, arm * cross)
         if self.intervals:
-            z, _, p = self.intervals.at(mean, spread)
-            counts, cross = self.intervals.counts, z * p.zz + p.zw
+            arm, above, p = self.intervals.at(mean, spread)
+            if pivot is not None:
+                arm = _arm(np.where(above, *self.intervals[:2]), pivot, spread)
+            counts, cross = self.intervals.counts, arm * p.zz + p.zw
             value = value + counts @ p.value
-            a, b = a - counts @ p.z, b + counts @ (z * p.z + p.w)
+            a, b = a - counts @ p.z, b + counts @ (arm * p.z + p.w)
             aa, ab = aa + counts @ p.zz, ab - counts @ cross
-            bb = bb + counts @ (z * (cross + p.zw) + p.ww - p.w)
+            bb = bb + counts @ (arm * (cross + p.zw) + p.ww - p.w)
         return Derivatives(value, a, b, aa, ab, bb)
 
     def rough_moments(self, reach: Real, mean: Real = None) -> tuple[Real, Real]:

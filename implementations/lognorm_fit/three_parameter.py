@@ -11,8 +11,8 @@ from lognorm_fit.constraints import Known, matrices, reduced
 from lognorm_fit.errors import CODE, OK, REASON, NoEstimateError, Reason
 from lognorm_fit.estimate import Estimate, Uncertainty
 from lognorm_fit.sample import Observations
-from lognorm_fit.search import grid, turning_points
-from lognorm_fit.threshold_profile import Point, Profile, log_k
+from lognorm_fit.search import beside_kink, grid, turning_points
+from lognorm_fit.threshold_profile import SLIGHT_BEND, Point, Profile, log_k
 
 NO_SKEW = 1e-14  # a sigma below this is rounding error about the normal limit
 
@@ -42,14 +42,14 @@ class Solution:
         u = choose(t < 100, np.expm1(y) / np.expm1(t), np.exp(y - t) - np.exp(-t))
         return self.side * (self.profile.edge + self.profile.span * u)
 
-    def loglik(self) -> float:
-        return float(self.point.value - self.profile.count * np.log(self.profile.span))
+    def loglik(self) -> Real:
+        return self.point.value - self.profile.count * np.log(self.profile.span)
 
     def local_covariance(self) -> tuple[Array, Gauge]:
         """The inverse observed information in the coordinates (a, b, c)."""
         t, mean, spread = self.point.t, self.point.mean, self.point.spread
         known, bent = self.profile.known, self.profile.bent(0, t)
-        gauge = known.gauge(spread)
+        gauge = known.gauge(abs(spread) < 0.5 or abs(t) < SLIGHT_BEND)
         at, cross = bent.terms.derivatives(mean, spread), bent.cross(mean, spread, gauge)
         at, cross, carry = reduced(known, at, cross, gauge, mean, spread, self.profile.pivot(0, t))
         free = [*sorted({*known.free.value}), 2]
@@ -112,15 +112,16 @@ def maximum(
     if type(verdict) is not np.ndarray and verdict != OK:
         raise NoEstimateError(REASON[verdict])
     best, *others = (
-        Solution(model, profile, side, _highest(profile, model, *find(profile)))
+        Solution(model, measured, side, point)
         for side, profile in profiles(sample, model, fixed)
+        for measured, point in _candidates(profile, model, *find(profile))
     )
-    parameters, height = best.parameters(), best.point.value
+    parameters, height = best.parameters(), best.loglik()
     for other in others:
-        higher = (other.point.value > height) | np.isnan(height)
+        higher = (other.loglik() > height) | np.isnan(height)
         theirs = other.parameters()
         parameters = {name: choose(higher, theirs[name], parameters[name]) for name in theirs}
-        height = choose(higher, other.point.value, height)
+        height = choose(higher, other.loglik(), height)
         best = other if anywhere(higher) else best
     if anywhere(missing := (height != height) & (verdict == OK)):
         verdict = choose(missing, _why_none(best.profile, model), verdict)
@@ -142,19 +143,24 @@ def _degenerate(sample: Observations, model: str, fixed: dict[str, float]) -> Re
     return CODE[Reason.NOT_IDENTIFIED] if few and verdict == OK else verdict
 
 
-def _highest(profile: Profile, model: str, rows: Array, maxima: Point) -> Point:
-    """Each sample's highest maximum; NaN where it has none."""
+def _candidates(
+    profile: Profile, model: str, rows: Array, maxima: Point
+) -> list[tuple[Profile, Point]]:
+    """One sample's interior maxima, or the highest of each sample in a batch; NaN for none."""
     at_limit = model == "lognormal3" and profile.known.reaches_normal_limit
     interior = maxima.spread > (NO_SKEW if at_limit else -np.inf)
     if len(rows) == 1 and not profile.batch and interior:
-        return maxima
+        return [beside_kink(profile, maxima)]
     table, interior = np.array(maxima).reshape(6, -1), np.atleast_1d(interior)
     table, rows = table[:, interior], rows[interior]
+    if not profile.batch:
+        found = [beside_kink(profile, Point(*point)) for point in table.T]
+        return found or [(profile, Point(*np.full(6, np.nan)))]
     order = np.lexsort((-table[1], rows))
     owners, first = np.unique(rows[order], return_index=True)
     result = np.full((6, profile.rows), np.nan)
     result[:, owners] = table[:, order[first]]
-    return Point(*(result if profile.batch else result[:, 0]))
+    return [(profile, Point(*result))]
 
 
 def _why_none(profile: Profile, model: str) -> Real:

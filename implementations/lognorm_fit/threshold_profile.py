@@ -19,6 +19,7 @@ from lognorm_fit.sample import Observations
 from lognorm_fit.terms import Derivatives
 
 NORMAL_LIMIT = 1e-30  # stands for t = 0, at which the formulas are 0 / 0
+SLIGHT_BEND = 0.1  # below this t, y is nearly linear in the data whatever sigma is
 
 
 class Point(NamedTuple):
@@ -40,12 +41,13 @@ def log_k(t: Real) -> Real:
 class Profile:
     """For one sample or a batch. `rows` picks a sample of the batch for each value of t."""
 
-    def __init__(self, sample: Observations, known: Known) -> None:
-        self.known, self.free = known, known.free
+    def __init__(self, sample: Observations, known: Known, below: float | None = None) -> None:
+        """Thresholds run up to the smallest observation, or only up to `below`."""
+        self.sample, self.known, self.free = sample, known, known.free
         self.complete = not sample.censored and self.free is Free.BOTH
         self.edge, top = sample.core()
-        if known.location is not None:
-            self.edge = at_most(self.edge, known.location)
+        for bound in (known.location, below):
+            self.edge = self.edge if bound is None else at_most(self.edge, bound)
         self._measure(sample, top)
         self.batch = sample.exact.ndim == 2
         self.rows = sample.exact.shape[1] if self.batch else 1
@@ -142,8 +144,9 @@ class Profile:
         excused = (abs(spread) > 1e6 * abs(t)) | (at.value > -1e-12) if not terms.count else False
         if anywhere(failed & ~np.bool_(excused)):
             raise ArithmeticError("the profile likelihood is beyond the reach of float64")
-        narrow, wide = self.known.gauge(0.0), self.known.gauge(1.0)
+        narrow, wide = self.known.gauge(True), self.known.gauge(False)
         small = abs(spread) < (0.02 if rough and self.free is Free.BOTH else 0.5)
+        small = small | (abs(t) < SLIGHT_BEND)
         gauge = narrow if anywhere(small) else wide
         first, second = self._along(at, bent.cross(mean, spread, gauge), gauge, mean, spread, pivot)
         if gauge is not wide and anywhere(~small):

@@ -8,9 +8,9 @@ from lognorm_fit.arrays import Array, Real, anywhere, at_least, choose, total
 from lognorm_fit.axis import Axis
 from lognorm_fit.errors import CODE, OK, NoEstimateError, Reason
 from lognorm_fit.estimate import Estimate, Uncertainty
-from lognorm_fit.newton import Free, maximise, solve
+from lognorm_fit.newton import Free, balanced, maximise, solve
 from lognorm_fit.sample import Observations
-from lognorm_fit.terms import Derivatives, Terms
+from lognorm_fit.terms import Terms
 
 
 @dataclass(slots=True)
@@ -32,12 +32,14 @@ class Solution:
 
     def uncertainty(self) -> Uncertainty:
         sigma = self.spread * self.axis.sigma_unit  # d mu = sigma da, and d sigma = -sigma db
-        at = self.terms.derivatives(self.mean, self.spread)
-        return Uncertainty(np.array([sigma, -sigma]), local_covariance(at, self.free))
+        matrix = local_covariance(self.terms, self.mean, self.spread, self.free)
+        return Uncertainty(np.array([sigma, -sigma]), matrix)
 
 
-def local_covariance(at: Derivatives, free: Free) -> Array:
-    return np.array([solve(at, free, 1.0, 0.0), solve(at, free, 0.0, 1.0)])
+def local_covariance(terms: Terms, mean: float, spread: float, free: Free) -> Array:
+    at, shift = balanced(terms, mean, spread, free)
+    back = np.array([[1.0, shift], [0.0, 1.0]])
+    return np.asarray(back @ [solve(at, free, 1.0, 0.0), solve(at, free, 0.0, 1.0)] @ back.T)
 
 
 def maximum(
