@@ -10,11 +10,13 @@ from click.testing import CliRunner
 from scipy import stats
 
 from lognorm_audit.cli import main
-from lognorm_audit.simulation import figures, workers
+from lognorm_audit.simulation import figures, summary, workers
 from lognorm_audit.simulation.design import Design
 from lognorm_fit import linear
 
 SPLIT = "--model lognormal -n 200 --right 60 --method amle --replications 3000 --seed 7"
+LONG_SUMS = "-n 200000 --right 5 --method amle --replications 3"  # BLAS would use several threads
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
 
 def simulate(arguments, *more):
@@ -71,7 +73,9 @@ def test_samples_without_an_estimate_are_counted(results):
     # Persson-Rootzén needs two exact values and a censored one.
     assert_within_error(found["persson-rootzen", "existence", ""], 10 / 16)
     for method in ("mle", "persson-rootzen"):
-        missing = [row["samples"] for key, row in found.items() if key[:2] == (method, "no_estimate")]
+        missing = [
+            row["samples"] for key, row in found.items() if key[:2] == (method, "no_estimate")
+        ]
         assert found[method, "bias", "mu"]["samples"] + sum(missing) == 10_000
 
 
@@ -90,9 +94,9 @@ def test_no_estimate_at_all_exits_1(results):
     ],
 )
 def test_samples_come_from_the_model(model, parameters, law):
-    design = Design(model, parameters, n=10, replications=3000, seed=1)
+    design = Design(model, parameters, n=10, replications=1500, seed=1)
     first, last = (design.draw(block) for block in design.blocks)
-    assert len(first) + len(last) == 3000
+    assert len(first) + len(last) == 1500
     assert not np.intersect1d(first, last).size
     assert stats.kstest(first.ravel(), law.cdf).pvalue > 1e-3
 
@@ -108,22 +112,46 @@ def test_samples_come_from_the_model(model, parameters, law):
 )
 def test_a_standard_error_is_the_spread_of_repeated_studies(statistic):
     x, noise = np.random.default_rng(1).standard_normal((2, 1000, 500))
-    values, errors, _ = np.array([statistic(*pair) for pair in zip(x, x + noise / 2, strict=True)]).T
+    values, errors, _ = np.array(
+        [statistic(*pair) for pair in zip(x, x + noise / 2, strict=True)]
+    ).T
     assert errors.mean() == pytest.approx(values.std(), rel=0.1)
 
 
-def test_the_seed_alone_decides_the_results(results):
-    alone = results(f"{SPLIT} --jobs 1")
-    assert results(f"{SPLIT} --jobs 2") == alone
-    assert results(f"{SPLIT} --jobs 1 --seed 8") != alone
+@pytest.mark.parametrize("design", [SPLIT, LONG_SUMS])
+def test_the_seed_alone_decides_the_results(results, design):
+    alone = results(f"{design} --jobs 1")
+    assert results(f"{design} --jobs 2") == alone
+    assert results(f"{design} --jobs 1 --seed 8") != alone
+
+
+def test_a_terminal_gets_a_progress_bar_on_standard_error(monkeypatch):
+    assert not simulate("-n 5 --replications 10").stderr
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    outcome = simulate("-n 5 --replications 10")
+    assert "Simulating" in outcome.stderr
+    assert "Simulating" not in outcome.stdout
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (0.12344, 0.0056, "0.1234(56)"),
+        (-123456.0, 2100.0, "-1.235(21)e5"),
+        (3.21e-12, 1.5e-13, "3.21(15)e-12"),
+        (1.0, 0.0, "1"),
+        (None, None, "n/a"),
+    ],
+)
+def test_a_figure_is_shown_to_the_digits_of_its_error(value, error, text):
+    assert summary.concise(summary.Row("mle", "bias", "mu", value, error, 10)) == text
 
 
 @pytest.fixture(scope="module")
 def cluster():
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    ) as cluster:
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster:
         yield cluster
 
 
@@ -136,9 +164,9 @@ def test_a_dask_cluster_gives_identical_results(results, cluster, monkeypatch):
 
 
 def test_a_fault_on_a_worker_keeps_its_message(cluster):
-    outcome = simulate("-n 10 --mu 800 --scheduler", cluster.scheduler_address)
+    outcome = simulate("-n 10 --right-limit -1 --scheduler", cluster.scheduler_address)
     assert outcome.exit_code == 2
-    assert "overflow float64" in outcome.output
+    assert "mle cannot fit this design" in outcome.output
 
 
 def test_workers_must_have_this_version(cluster, monkeypatch):
@@ -151,7 +179,7 @@ def test_workers_must_have_this_version(cluster, monkeypatch):
 def test_a_cluster_without_workers_exits_2(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(workers, "PATIENCE", 1)
-    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty:
+    with distributed.LocalCluster(n_workers=0, **LOOPBACK) as empty:
         outcome = simulate("-n 10 --scheduler", empty.scheduler_address)
     assert outcome.exit_code == 2
     assert "Dask cluster" in outcome.output
@@ -178,6 +206,10 @@ def test_csv_holds_the_same_figures_as_json(results, tmp_path):
         ("-n 10 --right-limit -1", "cannot fit this design"),
         ("-n 10 --seed -1", "seed"),
         ("-n 10 --mu 800", "overflow"),
+        ("-n 10 --mu -800", "cannot tell apart"),
+        ("-n 10 --model normal --mu 1e15", "cannot tell apart"),
+        ("-n 10 --model lognormal3 --threshold 10 --sigma 9", "cannot tell apart"),
+        ("-n 10 --right 2 --right-limit 1", "not both"),
         ("-n 10 --model normal --sigma 1e-200", "choose other units"),
         ("-n 10 --model lognormal3 --method blue", "blue"),
         ("-n 10 --method persson-rootzen", "persson-rootzen"),

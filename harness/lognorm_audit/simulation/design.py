@@ -11,8 +11,9 @@ from lognorm_fit import METHODS, PARAMETERS
 
 MAX_N = 1_000_000
 MAX_REPLICATIONS = 10_000_000
-BLOCK_SAMPLES = 2_500
+BLOCK_SAMPLES = 1_000
 BLOCK_VALUES = 250_000
+RESOLUTION = 1e-5  # in normal scores
 
 
 class Design(msgspec.Struct, frozen=True):
@@ -32,6 +33,7 @@ class Design(msgspec.Struct, frozen=True):
     def __post_init__(self) -> None:
         self._check_population()
         self._check_sizes()
+        self._check_resolution()
         for method in self.methods:
             if method not in METHODS:
                 raise AuditError(f"no method {method!r}: choose from {', '.join(METHODS)}")
@@ -57,9 +59,12 @@ class Design(msgspec.Struct, frozen=True):
         """One block of samples, one a row, from the block's own random stream."""
         size = min(self.block_size, self.replications - block * self.block_size)
         stream = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block,)))
+        return self._values(stream.standard_normal((size, self.n)))
+
+    def _values(self, z: NDArray[np.float64]) -> NDArray[np.float64]:
         try:
             with np.errstate(over="raise"):
-                return self._transform(stream.standard_normal((size, self.n)))
+                return self._transform(z)
         except FloatingPointError as error:
             raise AuditError(f"samples from {self.parameters} overflow float64") from error
 
@@ -90,6 +95,15 @@ class Design(msgspec.Struct, frozen=True):
                 raise AuditError(f"{name} must be positive, not {value}")
         if not self.free:
             raise AuditError("every parameter is known, so there is nothing to estimate")
+
+    def _check_resolution(self) -> None:
+        """Otherwise the study would measure float64's rounding, and not the estimators."""
+        tails = np.array([-4.0, 4.0])
+        if (self._values(tails + RESOLUTION) == self._values(tails)).any():
+            raise AuditError(
+                f"float64 cannot tell apart the values of samples from {self.parameters}: "
+                "move the population nearer to 0, or make it less skewed"
+            )
 
     def _check_sizes(self) -> None:
         if not 1 <= self.n <= MAX_N:

@@ -92,7 +92,7 @@ def show(design: Design, rows: list[Row], console: Console) -> None:
     console.print(_describe(design))
     for method, group in itertools.groupby(rows, lambda row: row.method):
         existence, *own = group
-        console.print(f"\n{method}: existence rate {_text(existence)}", style="bold")
+        console.print(f"\n{method}: existence rate {concise(existence)}", style="bold")
         for row in own:
             if row.statistic == "no_estimate":
                 console.print(f"  {row.samples:,} without an estimate: {row.of}")
@@ -100,11 +100,11 @@ def show(design: Design, rows: list[Row], console: Console) -> None:
         for column in table.columns:
             column.overflow = "fold"
         for name in design.free:
-            table.add_row(name, *(_text(row) for row in own if row.of == name))
+            table.add_row(name, *(concise(row) for row in own if row.of == name))
         console.print(table)
         for row in own:
             if row.statistic == "covariance":
-                console.print(f" covariance({row.of}) {_text(row)}")
+                console.print(f" covariance({row.of}) {concise(row)}")
     console.print(
         "\nIn brackets: the Monte Carlo standard error, in units of the last digit. "
         f"Figures cover the samples with an estimate. Efficiency is {design.methods[0]}'s MSE "
@@ -126,7 +126,7 @@ def _describe(design: Design) -> str:
     )
 
 
-def _text(row: Row) -> str:
+def concise(row: Row) -> str:
     """A value to the second digit of its standard error: 0.1234(56)."""
     if row.value is None:
         return "n/a"

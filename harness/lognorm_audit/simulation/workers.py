@@ -9,6 +9,7 @@ from typing import Any
 import joblib
 from rich.console import Console
 from rich.progress import Progress
+from threadpoolctl import threadpool_limits
 
 from lognorm_audit import __version__
 from lognorm_audit.errors import AuditError, import_extra
@@ -50,10 +51,16 @@ def run(
         next(results, None)  # lets the workers finish in good order
 
 
+def _on_one_thread(work: Work, design: Design, block: int) -> ByMethod:
+    """BLAS splits a long sum among its threads, so their number would change the last bits."""
+    with threadpool_limits(1):
+        return work(design, block)
+
+
 def _on_cores(work: Work, tasks: Tasks, jobs: int) -> Generator[ByMethod, None, None]:
     parallel = joblib.Parallel(n_jobs=jobs, return_as="generator")
     try:
-        yield from parallel(joblib.delayed(work)(*task) for task in tasks)
+        yield from parallel(joblib.delayed(_on_one_thread)(work, *task) for task in tasks)
     except BrokenExecutor as error:
         raise AuditError(f"a worker process died: {error}") from error
 
@@ -67,7 +74,7 @@ def _on_cluster(work: Work, tasks: Tasks, address: str) -> Generator[ByMethod, N
             _check_workers(client)
             pending: deque[Any] = deque()
             for task in tasks:
-                pending.append(client.submit(work, *task, pure=False))
+                pending.append(client.submit(_on_one_thread, work, *task, pure=False))
                 if len(pending) == IN_FLIGHT:
                     yield pending.popleft().result()
             while pending:
