@@ -75,7 +75,9 @@ def test_recomputation_catches_any_altered_digit(audit, table):
 
 
 def test_cells_corrected_to_our_value_are_counted_apart(audit):
-    found = [audit.recompute(cell).standing for cell in audit.deterministic if cell.table == TABLE_1]
+    found = [
+        audit.recompute(cell).standing for cell in audit.deterministic if cell.table == TABLE_1
+    ]
     assert (len(found), found.count(Standing.AS_READ)) == (150, 136)
     assert Standing.BY_AUTHORS not in found
 
@@ -100,6 +102,9 @@ def test_quadrature_agrees_with_the_reference_on_both_tables_1(audit):
         ("errata", MISREAD, "q1=0.0 q2=0.2 other", "stale entry: there is no such cell"),
         ("errata", '"β_k"', '"β_j"', "no check against the definition"),
         ("errata", '"β_k"', '"β_j"', "unexplained: the formula is wrong as read"),
+        ("errata", '"score-quadrature"', '"trust"', "there is no route 'trust'"),
+        ("errata", '"example-as-worked"', '"lost-term"', "the route lost-term does not give"),
+        ("errata", '"lost-term"', '"table-1"', "a Monte Carlo cell has no second route"),
         ("data/komori-hirose-1", "422.6", "422.7", "komori-hirose/example"),
         ("data/gupta-mice", "1.778", "1.779", "wang-xu-fei/example"),
         ("baklizi-ebrahem/table-2", '"0.117"', '"0.1l7"', "is not a number"),
@@ -114,7 +119,13 @@ def test_a_lapse_exits_1(copy, name, old, new, complaint):
 
 @pytest.mark.parametrize(
     ("name", "old", "new"),
-    [("data/komori-hirose-6", "5.663170", "5.663171"), ("baklizi-ebrahem/table-2", "0.117", "0.118")],
+    [
+        ("data/komori-hirose-6", "5.663170", "5.663171"),
+        ("baklizi-ebrahem/table-2", "0.117", "0.118"),
+        ("komori-hirose/table-3", ".56", ".57"),
+        ("harter-moore-lognormal/modified-counts", "500,\n", "600,\n"),
+        ("errata", '"0.049"', '"0.048"'),
+    ],
 )
 def test_checksums_catch_the_digits_that_cannot_be_recomputed(copy, name, old, new):
     edit(copy, name, old, new, sign=False)
@@ -132,10 +143,20 @@ def test_a_misread_needs_few_characters_and_a_second_route_that_agrees(audit, mo
 
     assert fault(cell) is None
     assert "needs a second route" in fault(cell, route=None)
-    assert "needs a second route" in fault(cell, route="replay")
+    assert "needs a second route" in fault(cell, route="rounded-twice")
     assert "too far" in fault(cell._replace(read="0.777692"), read="0.777692")
-    monkeypatch.setitem(routes.ROUTES, entry.route, lambda cell, folder: 0.688693)
+    monkeypatch.setitem(routes.SECOND_ROUTES, entry.route, lambda cell, folder: 0.688693)
     assert "gives 0.688693" in fault(cell)
+
+
+@pytest.mark.parametrize("route", routes.REPLAYS)
+def test_a_replay_gives_the_value_read_and_no_other(audit, route):
+    cells = [c for c in audit.deterministic if (entry := audit.erratum(c)) and entry.route == route]
+    assert cells
+    for cell in cells:
+        other = cell.write(cell.number(cell.read) + 6 * cell.rounding)
+        assert routes.REPLAYS[route](cell, PAPERS)
+        assert not routes.REPLAYS[route](cell._replace(read=other), PAPERS)
 
 
 @pytest.mark.parametrize(
@@ -165,6 +186,12 @@ def test_table_2_holds_a_grid_point_near_the_maximum_of_data_1(library):
     assert float(tau) == pytest.approx(-131.078412413866, rel=1e-12)  # printed: -131.0716
 
 
+@pytest.mark.parametrize("library", [lognorm_reference, lognorm_fit])
+def test_data_6_has_no_maximum(library):
+    with pytest.raises(library.NoEstimateError, match="no interior local maximum"):
+        library.fit([float(value) for value in data_set("komori-hirose-6")], "extended")
+
+
 def test_cells_and_ledger_on_request():
     output = papers("--cells", "--ledger", TABLE_1).output
     assert f"{MISREAD}: read 0.698692, ours 0.68869" in output
@@ -192,7 +219,7 @@ def test_bad_usage_exits_2(arguments, complaint):
     ("name", "old", "new", "complaint"),
     [
         (TABLE_1, "{", "[", "table-1.json"),
-        (TABLE_1, '"version": 1', '"version": 2', "version"),
+        (TABLE_1, '"version": 1', '"version": 2', "format version 2; this release reads 1"),
         (TABLE_1, '"1.020092", ', "", "one cell for each heading"),
         ("errata", '"misread"', '"typo"', "typo"),
         ("errata", '"at": "δ_i"', '"at": "β_k"', "twice"),

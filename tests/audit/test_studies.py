@@ -1,23 +1,27 @@
 """A seeded subset of the papers' Monte Carlo studies, and the rules that judge a sampled cell."""
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from lognorm_audit.cli import main
-from lognorm_audit.papers import standing
+from lognorm_audit.papers import lost_term, standing, studies
 from lognorm_audit.papers.audit import Audit
 from lognorm_audit.papers.ledger import Erratum
+from lognorm_audit.papers.recompute import POPULATIONS
 from lognorm_audit.papers.standing import Standing
 from lognorm_audit.papers.transcripts import Cell
+from lognorm_audit.simulation.design import Design
+from lognorm_audit.simulation.estimates import fit_block
 from lognorm_audit.simulation.figures import Figure
 
+COUNTS = "harter-moore-lognormal/modified-counts"
 SUBSET = {
     "harter-moore-normal/table-2": "q1=0.0 q2=0.5",
     "harter-moore-normal/table-3": "q1=0.2 q2=0.4",
     "harter-moore-normal/table-4": "q1=0.1 q2=0.6",
     "harter-moore-normal/table-5": "q1=0.0 q2=0.8",
     "harter-moore-lognormal/table-2": "n=50",
-    "harter-moore-lognormal/modified-counts": "n=100",
     "komori-hirose/table-3": "n=10",
     "komori-hirose/table-4": "n=15 shape=0.25",
     "komori-hirose/table-5": "n=10 shape=0.50",
@@ -42,7 +46,53 @@ def test_study(audit, table):
 
 
 def test_the_subset_reaches_every_study(audit):
-    assert {cell.table for cell in audit.sampled} == set(SUBSET)
+    assert {cell.table for cell in audit.sampled} == {*SUBSET, COUNTS}
+
+
+def test_the_modified_counts_follow_only_from_the_lost_term(audit):
+    cells = [cell for cell in audit.sampled if cell.table == COUNTS]
+    outcomes = audit.simulate(cells, 1, jobs=1)
+    assert [outcome.standing for outcome in outcomes] == [Standing.DISAGREES] * 2
+    assert all(outcome.ours.startswith("0.0 ±") for outcome in outcomes)
+
+
+def test_a_replay_that_misses_the_value_read_fails(audit, monkeypatch):
+    monkeypatch.setattr(lost_term, "fit_block", studies.fit_with_modification)
+    cell = next(cell for cell in audit.sampled if cell.table == COUNTS)
+    [outcome] = audit.simulate([cell], 1, jobs=1)
+    assert outcome.fault == "the route lost-term gives 0, not 46"
+
+
+@pytest.mark.parametrize(
+    ("procedure", "model", "population", "scheme"),
+    [
+        ("harter-moore", "normal", POPULATIONS["normal"], {"n": 10, "left": 1, "right": 4}),
+        ("harter-moore", "normal", POPULATIONS["normal"], {"n": 20, "right": 16, "known": ("mu",)}),
+        (
+            "harter-moore",
+            "lognormal3",
+            POPULATIONS["lognormal3"],
+            {"n": 100, "left": 1, "right": 50},
+        ),
+        ("komori-hirose", "extended", {"shape": 1.5, "location": 0, "scale": 1}, {"n": 10}),
+    ],
+)
+def test_mle_may_stand_for_the_paper_s_procedure(procedure, model, population, scheme):
+    design = Design(
+        model, population, replications=30, seed=1, methods=("mle", procedure), **scheme
+    )
+    mle, theirs = fit_block(design, 0).values()
+    assert mle.ok.any()
+    for name in design.free:
+        np.testing.assert_allclose(theirs.values[name], mle.values[name], rtol=1e-6)
+
+
+def test_samples_with_no_maximum_go_to_the_modified_procedure():
+    design = Design("lognormal3", POPULATIONS["lognormal3"], 12, 30, seed=1, left=1, right=4)
+    mle, modified = studies.fit_with_modification(design, 0).values()
+    assert 0 < mle.ok.sum() < modified.ok.sum()
+    assert np.isfinite(modified.values["sigma"][modified.ok]).all()
+    assert (modified.values["sigma"] == mle.values["sigma"])[mle.ok].all()
 
 
 def test_the_command_reruns_a_chosen_table():
@@ -53,9 +103,11 @@ def test_the_command_reruns_a_chosen_table():
 
 
 @pytest.mark.slow
-def test_every_study_at_ten_times_the_replications():
-    result = CliRunner().invoke(main, ["papers", "--monte-carlo"], catch_exceptions=False)
+def test_every_study_at_the_papers_replications():
+    words = ["papers", "--monte-carlo", "--times", "1"]
+    result = CliRunner().invoke(main, words, catch_exceptions=False)
     assert result.exit_code == 0, result.output
+    assert "All 2,719 cells are accounted for" in result.output
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from lognorm_audit.papers import checksums, recompute, standing, studies, transcripts
+from lognorm_audit.papers import checksums, lost_term, recompute, standing, studies, transcripts
 from lognorm_audit.papers.formulas import CHECKS
 from lognorm_audit.papers.ledger import Erratum, errata
+from lognorm_audit.papers.routes import LOST_TERM
 from lognorm_audit.papers.standing import Outcome
 from lognorm_audit.papers.transcripts import PAPERS, Cell
 from lognorm_reference import NoEstimateError
@@ -48,8 +49,10 @@ class Audit:
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> list[Outcome]:
+        slips = [cell for cell in cells if (e := self.erratum(cell)) and e.route == LOST_TERM]
         try:
             found = studies.simulate(cells, times, jobs, scheduler)
+            replayed = studies.simulate(slips, times, jobs, scheduler, lost_term.fit_block)
         except UNCOMPUTABLE as error:
             return [Outcome(cell, "", None, f"cannot be simulated: {error!r}") for cell in cells]
         outcomes = []
@@ -57,6 +60,9 @@ class Audit:
             ours, erratum, places = found[cell], self.erratum(cell), cell.decimals + 1
             fault = standing.sampled_fault(cell, ours, erratum, times, self.limit)
             text = f"{ours.value:z.{places}f} ± {ours.standard_error:.{places}f}"
+            if cell in replayed:
+                fault = fault or standing.replay_fault(cell, replayed[cell], times, self.limit)
+                text += f", replayed {cell.write(replayed[cell].value)}"
             outcomes.append(Outcome(cell, text, erratum, fault))
         return outcomes
 
@@ -71,7 +77,7 @@ class Audit:
             if cell.meant is not None:
                 yield cell.table, cell.at, standing.label_fault(cell, self.erratum(cell))
         for cell in self.sampled:
-            yield cell.table, cell.at, standing.entry_fault(cell, self.erratum(cell))
+            yield cell.table, cell.at, standing.sampled_entry_fault(cell, self.erratum(cell))
         places = {(cell.table, cell.at) for cell in self.cells}
         for place, erratum in self.errata.items():
             if erratum.source in PAPER_NAMES:

@@ -12,9 +12,9 @@ from lognorm_audit.papers.ledger import Entry
 from lognorm_audit.papers.standing import Outcome, Standing
 
 LEGEND = (
-    "Only the first two counts are evidence for this project. Corrected by us: misread by a "
-    "character or two, and a second route agrees with our value. Disagree: in the ledger as an "
-    "error in the paper, illegible or not reproduced."
+    "Only cells that match as read, or by the authors' erratum, are evidence for this project. "
+    "Corrected by us: misread by a character or two, and a second route agrees with our value. "
+    "Disagree: in the ledger as an error in the paper, illegible or not reproduced."
 )
 
 

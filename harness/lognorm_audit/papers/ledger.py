@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 import msgspec
 
 from lognorm_audit.errors import AuditError
-from lognorm_audit.papers.transcripts import PAPERS, read
+from lognorm_audit.papers.transcripts import PAPERS, Versioned, read
 
 Kind = Literal["authors-erratum", "misread", "paper-error", "illegible", "not-reproduced"]
 
@@ -27,8 +27,7 @@ class Entry(msgspec.Struct, forbid_unknown_fields=True):
     route: str | None = None
 
 
-class Ledger(msgspec.Struct, forbid_unknown_fields=True):
-    version: Literal[1]
+class Ledger(Versioned, forbid_unknown_fields=True):
     entries: list[Entry]
 
 
@@ -40,10 +39,6 @@ class Erratum(NamedTuple):
     kind: Kind
     evidence: str
     route: str | None
-
-    @property
-    def is_formula(self) -> bool:
-        return "/" not in self.source
 
 
 def entries(folder: Path = PAPERS) -> list[Entry]:
@@ -59,7 +54,9 @@ def errata(folder: Path = PAPERS) -> list[Erratum]:
                 raise AuditError(f"the ledger lists {entry.source} {item.at} twice")
             found[entry.source, item.at] = Erratum(
                 entry.source,
-                *msgspec.structs.astuple(item),
+                item.at,
+                item.read,
+                item.corrected,
                 entry.kind,
                 entry.evidence,
                 entry.route,

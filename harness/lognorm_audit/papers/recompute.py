@@ -69,7 +69,8 @@ def _profile_point(data: Data, shape: str) -> dict[str, Any]:
 @cache
 def _best_grid_point(data: Data) -> dict[str, Any]:
     """The higher of the two grid points around the maximum."""
-    below = mpmath.floor(reference.fit(data, "extended", digits=DIGITS).shape * GRID_POINTS)
+    shape = reference.fit(data, "extended", digits=DIGITS).parameters["shape"]
+    below = mpmath.floor(shape * GRID_POINTS)
     points = [_profile_point(data, f"{int(k) / GRID_POINTS:.4f}") for k in (below, below + 1)]
     return max(points, key=lambda point: point["objective"])
 

@@ -1,4 +1,7 @@
-"""Second routes to a cell, which the ledger names as evidence. None of them uses the reference."""
+"""The evidence that a ledger entry names as its `route`. None of it uses the reference.
+
+A second route must give the corrected value. A replay repeats a slip, and must give the value read.
+"""
 
 import math
 from collections.abc import Callable
@@ -57,8 +60,8 @@ def score_quadrature(cell: Cell, folder: Path) -> float:
 def table_1(cell: Cell, folder: Path) -> float:
     """The same variance in the paper's own Table 1, as read, over n."""
     at = cell.at.replace("asymptotic_", "var_")
-    other = next(other for other in cells("harter-moore-normal/table-1", folder) if other.at == at)
-    return float(other.read) / SAMPLE_SIZES[cell.table]
+    read = {other.at: other.read for other in cells("harter-moore-normal/table-1", folder)}
+    return float(read[at]) / SAMPLE_SIZES[cell.table]
 
 
 def order_statistic_quadrature(cell: Cell, folder: Path) -> float:
@@ -76,8 +79,18 @@ def density_quadrature(cell: Cell, folder: Path) -> float:
     return xi
 
 
-def replay(cell: Cell, folder: Path) -> float:
-    """Wang, Xu and Fei's example with their slips: it must give the value as read."""
+def rounded_twice(cell: Cell, folder: Path) -> bool:
+    """To four decimals, and then to three with a final 5 dropped."""
+    route = order_statistic_quadrature if cell.column.startswith("blue") else score_quadrature
+    return cell.shows(cell.read, (round(route(cell, folder) * 10_000) + 4) // 10 / 1000)
+
+
+def example_as_worked(cell: Cell, folder: Path) -> bool:
+    """To one unit in the last place, as the example was worked with rounded intermediates."""
+    return abs(_example_with_slips(cell, folder) - float(cell.read)) < 2 * cell.rounding
+
+
+def _example_with_slips(cell: Cell, folder: Path) -> float:
     p1, p2, p3 = (rank / (MICE + 1) for rank in (1, 2, 7))
     xi, q = round(NORMAL.inv_cdf(p1), 3), 1 - p3  # three decimals at the ends
     f = NORMAL.pdf(xi)
@@ -108,10 +121,14 @@ def replay(cell: Cell, folder: Path) -> float:
     return float((found | {"sigma": sigma, "mu": B - C * sigma})[cell.column])
 
 
-ROUTES: dict[str, Callable[[Cell, Path], float]] = {
+SECOND_ROUTES: dict[str, Callable[[Cell, Path], float]] = {
     "score-quadrature": score_quadrature,
     "order-statistic-quadrature": order_statistic_quadrature,
     "density-quadrature": density_quadrature,
     "table-1": table_1,
-    "replay": replay,
 }
+REPLAYS: dict[str, Callable[[Cell, Path], bool]] = {
+    "rounded-twice": rounded_twice,
+    "example-as-worked": example_as_worked,
+}
+LOST_TERM = "lost-term"  # a replay of a Monte Carlo study: see lost_term.py

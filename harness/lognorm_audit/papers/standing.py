@@ -9,7 +9,7 @@ import mpmath
 
 from lognorm_audit.papers.formulas import CHECKS
 from lognorm_audit.papers.ledger import Erratum, characters_changed
-from lognorm_audit.papers.routes import ROUTES
+from lognorm_audit.papers.routes import LOST_TERM, REPLAYS, SECOND_ROUTES
 from lognorm_audit.papers.transcripts import Cell
 from lognorm_audit.simulation.figures import Figure
 
@@ -47,21 +47,24 @@ class Outcome(NamedTuple):
 def entry_fault(cell: Cell, erratum: Erratum | None) -> str | None:
     """What can be said without our value, and so also of a cell that is not simulated today."""
     if erratum is None:
-        legible = cell.meant is not None or cell.number(cell.read) is not None
+        legible = cell.number(cell.read) is not None
         return None if legible else f"unexplained: {cell.read!r} is not a number"
     if erratum.read != cell.read:
         return f"stale entry: the ledger has {erratum.read!r} as read, the table {cell.read!r}"
-    if erratum.kind == "misread" and (erratum.route not in ROUTES or erratum.route == "replay"):
+    if erratum.route not in (None, LOST_TERM, *SECOND_ROUTES, *REPLAYS):
+        return f"there is no route {erratum.route!r}"
+    # For a label, the row's place in the table is the second route.
+    if erratum.kind == "misread" and cell.meant is None and erratum.route not in SECOND_ROUTES:
         return "a misread needs a second route"
     return _length_fault(erratum)
 
 
 def label_fault(cell: Cell, erratum: Erratum | None) -> str | None:
     meant = cell.meant or ""
-    intact = cell.read in (meant, meant.removeprefix("0"), meant.removeprefix("0."))
+    forms = meant, meant.removeprefix("0"), meant.removeprefix("0.")
     if erratum is None:
-        return None if intact else f"unexplained: read {cell.read!r} for {meant}"
-    if intact or erratum.corrected != meant:
+        return None if cell.read in forms else f"unexplained: read {cell.read!r} for {meant}"
+    if cell.read in forms or erratum.corrected not in forms:
         return f"stale entry: the label is {meant}"
     return entry_fault(cell, erratum)
 
@@ -94,6 +97,13 @@ def distance(cell: Cell, text: str, ours: Figure, variance: float) -> float:
     return float(gap / (ours.standard_error * variance**0.5 or float("nan")))
 
 
+def sampled_entry_fault(cell: Cell, erratum: Erratum | None) -> str | None:
+    """Other random samples cannot confirm a digit, so a sampled cell is never called misread."""
+    if erratum and (erratum.kind == "misread" or erratum.route not in (None, LOST_TERM)):
+        return "a Monte Carlo cell has no second route"
+    return entry_fault(cell, erratum)
+
+
 def sampled_fault(
     cell: Cell, ours: Figure, erratum: Erratum | None, times: int, limit: float
 ) -> str | None:
@@ -110,7 +120,13 @@ def sampled_fault(
     recorded = ours._replace(value=cell.number(erratum.corrected) or 0.0)
     if distance(cell, cell.read, recorded, times) < limit / 2:
         return "stale entry: the cell agrees as read"
-    return entry_fault(cell, erratum)
+    return sampled_entry_fault(cell, erratum)
+
+
+def replay_fault(cell: Cell, replayed: Figure, times: int, limit: float) -> str | None:
+    if distance(cell, cell.read, replayed, 1 + times) <= limit:
+        return None
+    return f"the route {LOST_TERM} gives {cell.write(replayed.value)}, not {cell.read}"
 
 
 def formula_fault(erratum: Erratum) -> str | None:
@@ -135,12 +151,13 @@ def _length_fault(erratum: Erratum) -> str | None:
 
 
 def _route_fault(cell: Cell, erratum: Erratum, folder: Path) -> str | None:
-    if erratum.route is None:
+    route = erratum.route
+    if route is None:
         return None
-    if erratum.route not in ROUTES:
-        return f"there is no route {erratum.route!r}"
-    expected = erratum.read if erratum.route == "replay" else erratum.corrected
-    found = ROUTES[erratum.route](cell, folder)
-    if cell.shows(expected, found):
+    if route not in SECOND_ROUTES:
+        replayed = route in REPLAYS and REPLAYS[route](cell, folder)
+        return None if replayed else f"the route {route} does not give {cell.read}"
+    found = SECOND_ROUTES[route](cell, folder)
+    if cell.shows(erratum.corrected, found):
         return None
-    return f"the route {erratum.route} gives {cell.write(found)}, not {expected}"
+    return f"the route {route} gives {cell.write(found)}, not {erratum.corrected}"

@@ -22,26 +22,7 @@ MODIFIED = "mle, else harter-moore"
 SIMPLE_METHODS = ("mle", "least-squares-1", "least-squares-2", "persson-rootzen", "amle")
 
 
-def simulate(
-    cells: Sequence[Cell], times: int, jobs: int | None = None, scheduler: str | None = None
-) -> dict[Cell, Figure]:
-    """Our figure for each cell, from `times` its paper's replications."""
-    designs: dict[bytes, Design] = {}
-    readers: dict[bytes, list[tuple[Cell, Callable[[ByMethod], Figure]]]] = {}
-    for cell in cells:
-        design, reader = TABLES[cell.table](cell, times)
-        key = msgspec.json.encode(design)  # cells with the same design share one run
-        designs[key] = design
-        readers.setdefault(key, []).append((cell, reader))
-    runs = workers.run(list(designs.values()), jobs, scheduler, work=_fit_block)
-    return {
-        cell: reader(results)
-        for results, key in zip(runs, designs, strict=True)
-        for cell, reader in readers[key]
-    }
-
-
-def _fit_block(design: Design, block: int) -> ByMethod:
+def fit_with_modification(design: Design, block: int) -> ByMethod:
     """Adds Harter and Moore's modified procedure, on just the samples with no local maximum."""
     results = fit_block(design, block)
     if design.model == "lognormal3" and design.left and design.right:
@@ -54,6 +35,31 @@ def _fit_block(design: Design, block: int) -> ByMethod:
                 column[~mle.ok] = rescued.values[name]
         results[MODIFIED] = Estimates(design, values, ok, Counter())
     return results
+
+
+def simulate(
+    cells: Sequence[Cell],
+    times: int,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    work: workers.Work = fit_with_modification,
+) -> dict[Cell, Figure]:
+    """Our figure for each cell, from `times` its paper's replications."""
+    if not cells:
+        return {}
+    designs: dict[bytes, Design] = {}
+    readers: dict[bytes, list[tuple[Cell, Callable[[ByMethod], Figure]]]] = {}
+    for cell in cells:
+        design, reader = TABLES[cell.table](cell, times)
+        key = msgspec.json.encode(design)  # cells with the same design share one run
+        designs[key] = design
+        readers.setdefault(key, []).append((cell, reader))
+    runs = workers.run(list(designs.values()), jobs, scheduler, work)
+    return {
+        cell: reader(results)
+        for results, key in zip(runs, designs, strict=True)
+        for cell, reader in readers[key]
+    }
 
 
 def _design(cell: Cell, times: int, model: str, population: Any, n: int, **rest: Any) -> Design:
@@ -114,7 +120,7 @@ def _positive_shape(estimates: Estimates) -> Figure:
 
 def _baklizi_ebrahem(censoring: str, cell: Cell, times: int) -> Study:
     n, kept = int(cell.keys["n"]), float(cell.keys["a"])
-    schemes = {
+    schemes: dict[str, dict[str, float]] = {
         "Type I": {"right_limit": math.exp(NormalDist().inv_cdf(kept))},
         "Type II": {"right": n - math.floor(round(n * kept, 6))},
     }

@@ -12,12 +12,16 @@ from lognorm_audit.errors import AuditError
 from lognorm_audit.files import GOLDEN
 
 PAPERS = GOLDEN / "papers"
+VERSION = 1
 T = TypeVar("T")
 Decimals = Annotated[int, msgspec.Meta(ge=0, le=12)]
 
 
-class DataSet(msgspec.Struct, forbid_unknown_fields=True):
-    version: Literal[1]
+class Versioned(msgspec.Struct):
+    version: int
+
+
+class DataSet(Versioned, forbid_unknown_fields=True):
     citation: str
     title: str
     transform: Literal["none", "exp"]
@@ -37,8 +41,7 @@ class Part(msgspec.Struct, forbid_unknown_fields=True):
                 raise ValueError(f"row {row!r} does not have one cell for each heading")
 
 
-class Table(msgspec.Struct, forbid_unknown_fields=True):
-    version: Literal[1]
+class Table(Versioned, forbid_unknown_fields=True):
     citation: str
     title: str
     parts: list[Part]
@@ -71,6 +74,7 @@ class Cell(NamedTuple):
 
     def number(self, text: str) -> float | None:
         """What `text` means in this column, or None if it is not a number of the column's form."""
+        text = text.replace(",", ".")
         if re.fullmatch(r"\d+", text):  # the text has lost the decimal point
             return int(text) / 10.0**self.decimals
         # Komori and Hirose print rates to two figures, so 1.00 as 1.0.
@@ -105,7 +109,11 @@ class Statistic(NamedTuple):
 
 def read(path: Path, kind: type[T]) -> T:
     try:
-        return msgspec.json.decode(path.read_bytes(), type=kind)
+        content = path.read_bytes()
+        version = msgspec.json.decode(content, type=Versioned).version
+        if version != VERSION:
+            raise AuditError(f"{path} has format version {version}; this release reads {VERSION}")
+        return msgspec.json.decode(content, type=kind)
     except OSError as error:
         raise AuditError(f"cannot read {path}: {error.strerror}") from error
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
