@@ -40,3 +40,4 @@ class Estimate:
     loglik: Callable[[], float] | None = None  # None: evaluate it at the parameters
     uncertainty: Callable[[], Uncertainty | None] | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    solution: Any = None  # the MLE's working, from which confidence limits start

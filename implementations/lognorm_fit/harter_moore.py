@@ -34,8 +34,7 @@ def harter_moore(
         estimate = mle.mle(sample, model, fixed)  # the likelihood has one maximum: the limit
         if estimate.verdict != OK:
             return estimate
-        axis = mle.two_parameter_maximum(sample, model, fixed).axis
-        steps = Cycle(sample, fixed, axis).run(tolerance, max_steps)
+        steps = Cycle(sample, fixed, estimate.solution.axis).run(tolerance, max_steps)
         estimate.details = {"modified": False, "on_bound": False, "steps": steps}
         return estimate
     edge, top = sample.core()

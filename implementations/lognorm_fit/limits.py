@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from lognorm_fit import mle, three_parameter, two_parameter
-from lognorm_fit.errors import UnsupportedError
+from lognorm_fit import three_parameter
 from lognorm_fit.fitting import fit
 from lognorm_fit.inputs import number
 from lognorm_fit.quantities import Quantity
 from lognorm_fit.result import Fit
-from lognorm_fit.sample import as_sample
 
 _SIDES = {"two-sided": (-1, 1), "lower": (-1,), "upper": (1,)}
 
@@ -37,26 +35,23 @@ def confidence_limits(
     side: str = "two-sided",
     fixed: Mapping[str, float] | None = None,
 ) -> Limits:
-    """Limits for a free parameter, the "mean", or the "quantile" at probability `p`."""
+    """Limits for a free parameter, the "mean", or the "quantile" at probability `p`.
+
+    `data` may also be the Fit of this same MLE, which saves fitting it again.
+    """
     z = _critical_value(kind, level, side)
-    sample = as_sample(data)
-    result = fit(sample, model, fixed=fixed)
+    result = data if isinstance(data, Fit) else fit(data, model, fixed=fixed)
+    if result is data and (data.model, data.method, data.fixed) != (model, "mle", fixed or {}):
+        raise ValueError(f"{data} is not the MLE of {model} with {fixed or 'nothing'} fixed")
     target = Quantity.of(quantity, p, result)
-    if kind == "profile" and model == "extended" and result.fixed:
-        raise UnsupportedError("profile limits for the extended model need every parameter free")
     with np.errstate(all="ignore"):
-        solution: two_parameter.Solution | three_parameter.Solution
-        if mle.is_two_parameter(model, result.fixed):
-            solution = mle.two_parameter_maximum(sample, model, result.fixed)
-        else:
-            solution = three_parameter.maximum(sample, model, result.fixed)[1]
-        estimate, error = _estimate_and_error(target, solution, result)
+        estimate, error = _estimate_and_error(target, result)
         ends = {-1: -math.inf, 1: math.inf}
         for sign in _SIDES[side]:
             if kind == "profile":
                 from lognorm_fit.region import extreme  # scipy.optimize is slow to import
 
-                ends[sign] = extreme(sample, solution, target, sign, z * z / 2)
+                ends[sign] = extreme(result, target, sign, z * z / 2)
             elif quantity in ("sigma", "scale") or (model == "lognormal" and quantity != "mu"):
                 ends[sign] = float(estimate * np.exp(sign * z * error / estimate))
             else:
@@ -77,10 +72,9 @@ def _critical_value(kind: str, level: float, side: str) -> float:
     return -float(ndtri((1 - level) / len(_SIDES[side])))
 
 
-def _estimate_and_error(
-    target: Quantity, solution: two_parameter.Solution | three_parameter.Solution, result: Fit
-) -> tuple[float, float]:
+def _estimate_and_error(target: Quantity, result: Fit) -> tuple[float, float]:
     """By the delta method."""
+    solution = result.estimate.solution
     if errors := target.name in result.parameters and result.standard_errors:
         return result.parameters[target.name], errors[target.name]
     if isinstance(solution, three_parameter.Solution):

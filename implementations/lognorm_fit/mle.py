@@ -13,20 +13,8 @@ from lognorm_fit.inputs import finite_array
 from lognorm_fit.sample import Observations, Sample, as_sample
 
 
-def known_threshold(model: str, fixed: dict[str, float]) -> float | None:
-    return 0.0 if model == "lognormal" else fixed.get("threshold")
-
-
 def is_two_parameter(model: str, fixed: dict[str, float]) -> bool:
     return model in ("normal", "lognormal") or "threshold" in fixed or fixed.get("shape") == 0
-
-
-def two_parameter_maximum(
-    sample: Observations, model: str, fixed: dict[str, float]
-) -> two_parameter.Solution:
-    mu, sigma = ("location", "scale") if model == "extended" else ("mu", "sigma")
-    threshold = known_threshold(model, fixed)
-    return two_parameter.maximum(sample, threshold, fixed.get(mu), fixed.get(sigma))
 
 
 def mle(sample: Observations, model: str, fixed: dict[str, float]) -> Estimate:
@@ -35,8 +23,10 @@ def mle(sample: Observations, model: str, fixed: dict[str, float]) -> Estimate:
             raise ValueError(f"the sample lies outside the support of {fixed}")
         return Estimate(dict(fixed), OK, None, partial(Uncertainty, np.ones(3), np.zeros((3, 3))))
     if not is_two_parameter(model, fixed):
-        return three_parameter.maximum(sample, model, fixed)[0]
-    solution = two_parameter_maximum(sample, model, fixed)
+        return three_parameter.maximum(sample, model, fixed)
+    mu, sigma = ("location", "scale") if model == "extended" else ("mu", "sigma")
+    threshold = 0.0 if model == "lognormal" else fixed.get("threshold")
+    solution = two_parameter.maximum(sample, threshold, fixed.get(mu), fixed.get(sigma))
     estimate = solution.estimate()
     if model == "extended":
         location, scale = estimate.parameters.values()

@@ -73,14 +73,18 @@ def maximise(
         if anywhere(gone := abs(spread) >= runaway):  # wait here for the rest of a batch
             a, b = choose(gone, 0.0, a), choose(gone, 0.0, b)
         best, last = choose(improved, at.value, best), (mean, spread, a, b)
-        if free is Free.TIED:
-            mean, spread = mean + a * spread, spread * np.exp(-a * spread)
-        else:
-            spread = spread / (1 + b)
-            mean = mean + a * spread
+        mean, spread = stepped(mean, spread, a, b, free)
         if everywhere(converged | gone | (spread != spread)):
             break
     return mean, spread, choose(converged, False, True)
+
+
+def stepped(mean: Real, spread: Real, a: Real, b: Real, free: Free) -> tuple[Real, Real]:
+    """The mean and spread at the local coordinates (a, b)."""
+    if free is Free.TIED:
+        return mean + a * spread, spread * np.exp(-a * spread)
+    spread = spread / (1 + b)
+    return mean + a * spread, spread
 
 
 def _step(at: Derivatives, free: Free, spread: Real) -> tuple[Real, Real]:

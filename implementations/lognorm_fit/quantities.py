@@ -37,8 +37,9 @@ class Quantity(NamedTuple):
     ) -> float:
         """At the threshold of `at`, with another mean and spread."""
         if isinstance(at, two_parameter.Solution):
-            if self.name in ("mu", "sigma"):
-                return float(at.axis.to_model(mean, spread)[self.name])
+            if self.name not in ("mean", "quantile"):
+                name = "sigma" if self.name in ("sigma", "scale") else "mu"
+                return float(at.axis.to_model(mean, spread)[name])
             offset = self.offset(spread, 1.0, at.axis.threshold is not None)[0]
             return float(at.axis.value_at(mean + offset))
         if self.name in ("mean", "quantile"):

@@ -12,9 +12,9 @@ from scipy.optimize import brentq, minimize_scalar
 
 from lognorm_fit import three_parameter, two_parameter
 from lognorm_fit.arrays import Array
-from lognorm_fit.newton import Free
+from lognorm_fit.newton import Free, stepped
 from lognorm_fit.quantities import Quantity
-from lognorm_fit.sample import Observations
+from lognorm_fit.result import Fit
 from lognorm_fit.search import grid, turning_points
 from lognorm_fit.terms import Terms
 from lognorm_fit.threshold_profile import NORMAL_LIMIT
@@ -23,16 +23,11 @@ Objective = Callable[[float, float], float]  # of the mean and spread; to be mad
 _ENDLESS = 1e-12  # 1 + b below this: sigma is unbounded in the region
 
 
-def extreme(
-    sample: Observations,
-    solution: two_parameter.Solution | three_parameter.Solution,
-    target: Quantity,
-    sign: int,
-    drop: float,
-) -> float:
+def extreme(result: Fit, target: Quantity, sign: int, drop: float) -> float:
     """The quantity's least (sign -1) or greatest value within `drop` of the maximum."""
+    solution = result.estimate.solution
     if isinstance(solution, three_parameter.Solution):
-        return sign * _Ridge(sample, solution, drop).largest(target, sign)
+        return sign * _Ridge(result, drop).largest(target, sign)
 
     def objective(mean: float, spread: float) -> float:
         return sign * target.value(solution, mean, spread)
@@ -54,7 +49,7 @@ def _on_boundary(
         wall = (_ENDLESS - 1) / b if b < 0 else math.inf
 
         def moved(radius: float) -> tuple[float, float]:
-            return mean + radius * a * spread / (1 + radius * b), spread / (1 + radius * b)
+            return stepped(mean, spread, radius * a, radius * b, free)
 
         def margin(radius: float) -> float:
             return float(terms.derivatives(*moved(radius)).value - top.value + drop)
@@ -93,15 +88,18 @@ def _largest(function: Callable[[float], float], points: Array) -> float:
 class _Ridge:
     """The thresholds in the region, by an index that is t, or -t for a negative shape."""
 
-    def __init__(self, sample: Observations, best: three_parameter.Solution, drop: float) -> None:
-        self.model, self.floor = best.model, best.loglik() - drop
-        self.profiles = {best.side: best.profile}
-        if self.model == "extended":
-            self.profiles = dict(three_parameter.profiles(sample, self.model, {}))
-        self.centre = best.side * best.point.t
+    def __init__(self, result: Fit, drop: float) -> None:
+        best = result.estimate.solution
+        self.model, self.floor = result.model, result.loglik - drop
+        self.profiles = dict(three_parameter.profiles(result.sample, self.model, result.fixed))
+        t, profile = best.point.t, self.profiles[best.side]
+        if profile.edge != best.profile.edge:  # the maximum was measured from a limit
+            distance = profile.edge - best.profile.edge + best.profile.span / np.expm1(t)
+            t = np.log1p(profile.span / distance)
+        self.centre = best.side * t
 
     def at(self, index: float) -> three_parameter.Solution:
-        side = -1.0 if index < 0 and self.model == "extended" else 1.0
+        side = (min if index < 0 else max)(self.profiles)
         point = self.profiles[side](0, np.float64(max(side * index, NORMAL_LIMIT)))
         return three_parameter.Solution(self.model, self.profiles[side], side, point)
 

@@ -30,7 +30,7 @@ class Fit:
         self.mu, self.sigma = value("mu"), value("sigma")
         self.threshold = 0.0 if model == "lognormal" else value("threshold")
         self.shape, self.location, self.scale = value("shape"), value("location"), value("scale")
-        self._sample, self._estimate = sample, estimate
+        self.sample, self.estimate = sample, estimate
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
@@ -38,15 +38,15 @@ class Fit:
 
     @cached_property
     def loglik(self) -> float:
-        if self._estimate.loglik is None:
-            return likelihood.loglik(self._sample, self.model, self.parameters)
+        if self.estimate.loglik is None:
+            return likelihood.loglik(self.sample, self.model, self.parameters)
         with np.errstate(all="ignore"):
-            return float(self._estimate.loglik())
+            return float(self.estimate.loglik())
 
     @cached_property
     def _uncertainty(self) -> Uncertainty | None:
         with np.errstate(all="ignore"):
-            result = self._estimate.uncertainty() if self._estimate.uncertainty else None
+            result = self.estimate.uncertainty() if self.estimate.uncertainty else None
         if result is None:
             return None
         free = np.array([name not in self.fixed for name in self.parameters])

@@ -25,9 +25,10 @@ def grid(profile: Profile) -> Array:
     """Even steps until the threshold is nearer than any two data are, then growing ones."""
     crowded = -math.log(profile.gap.min() if profile.batch else profile.gap)
     known = profile.known
-    # Past that, a complete sample's slope has at most two roots, and its maximum lies within
-    # both n / 2 and crowded**2 / 2. Otherwise it lies near sigma**2.
-    beyond = min(profile.count, crowded**2) / 2 + 2 if profile.complete else 1e4
+    # Within ln(n) more, the smallest value outweighs the rest. A complete sample's last maximum
+    # then lies within both n / 2 and crowded**2 / 2. Otherwise it lies near sigma**2.
+    n = profile.count
+    beyond = math.log(n) + min(n, crowded**2) / 2 + 2 if profile.complete else 1e4
     beyond = max(beyond, 4 * (known.sigma or 0) ** 2)
     points = _grid(math.ceil((crowded + 3) / STEP), math.ceil(math.log(beyond / STEP + 1, 1.5)))
     if known.reaches_normal_limit:

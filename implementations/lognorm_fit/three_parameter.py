@@ -106,8 +106,8 @@ def profiles(
 
 def maximum(
     sample: Observations, model: str, fixed: dict[str, float], find: Finder = turning_points
-) -> tuple[Estimate, Solution]:
-    """The highest of the maxima that `find` gives; for a batch, only the Estimate is of use."""
+) -> Estimate:
+    """The highest of the maxima that `find` gives."""
     verdict = _degenerate(sample, model, fixed)
     if type(verdict) is not np.ndarray and verdict != OK:
         raise NoEstimateError(REASON[verdict])
@@ -125,7 +125,7 @@ def maximum(
         best = other if anywhere(higher) else best
     if anywhere(missing := (height != height) & (verdict == OK)):
         verdict = choose(missing, _why_none(best.profile, model), verdict)
-    return Estimate(parameters, verdict, best.loglik, best.uncertainty), best
+    return Estimate(parameters, verdict, best.loglik, best.uncertainty, solution=best)
 
 
 def _degenerate(sample: Observations, model: str, fixed: dict[str, float]) -> Real:

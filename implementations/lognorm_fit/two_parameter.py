@@ -24,7 +24,7 @@ class Solution:
 
     def estimate(self) -> Estimate:
         parameters = self.axis.to_model(self.mean, self.spread)
-        return Estimate(parameters, self.verdict, self.loglik, self.uncertainty)
+        return Estimate(parameters, self.verdict, self.loglik, self.uncertainty, solution=self)
 
     def loglik(self) -> float:
         at = self.terms.derivatives(self.mean, self.spread)
