@@ -150,7 +150,7 @@ def test_regression_is_a_separate_verdict_and_hostile_text_stays_text():
         regressions={},
         newly_passing=["three"],
         new_cases=[],
-        stale=[HOSTILE],
+        stale=[HOSTILE] * 7,
         update_command="update it",
     )
     page = html.render(make_record(run))
@@ -161,6 +161,7 @@ def test_regression_is_a_separate_verdict_and_hostile_text_stays_text():
     verdict = text(page, "verdict")
     assert all(words in verdict for words in [": failed", "no regression", "Newly passing three"])
     assert "<script>alert(1)</script>" in verdict
+    assert "and 2 more" in verdict
 
 
 @pytest.mark.parametrize("threshold", ["NaN", None, "junk", [1], 1e308, -1e308, "1e999", 1e6])
