@@ -80,7 +80,7 @@ answer = Adapter(
         "MLE estimates failed": "no_estimate",
         "contained zeros": "invalid_input",
     },
-    note="Its threshold is confined to between 0 and 0.0001 below the smallest value, and one "
+    note="Its threshold cannot be negative or come within 0.0001 of the smallest value, and one "
     "under 0.01 is replaced by the two-parameter fit. It needs as many distinct failures as free "
     "parameters. This suite lets the threshold take either sign, in any unit.",
 )

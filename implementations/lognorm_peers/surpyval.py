@@ -66,6 +66,7 @@ answer = Adapter(
         "No finite maximum": "no_estimate",
         "did not reach a verified maximum": "no_estimate",
         "produced non-finite parameters": "no_estimate",
+        "outside (0, 1)": "invalid_input",
     },
     note="It needs as many distinct values that are not right-censored as free parameters. Its "
     "covariance takes the threshold as known, so neither that nor limits are asked of lognormal3.",
