@@ -1,11 +1,12 @@
 """Measure how often Wald and profile limits hold the true value, by seeded simulation.
 
-python scripts/coverage.py [REPLICATIONS]    prints the table of docs/limits.md
+python scripts/coverage.py    prints the table of docs/limits.md
 """
 
 import math
-import sys
 from collections import Counter
+from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ SEED = 1966
 LEVEL = 0.95
 KINDS = ("wald", "profile")
 P = 0.9
+QUANTITIES = ("mu", "sigma", "threshold", "mean", "quantile")
 
 
 class Design(NamedTuple):
@@ -27,6 +29,7 @@ class Design(NamedTuple):
     sigma: float = 1.0
     left: float = 0.0
     right: float = 0.0
+    samples: int = 1000
 
     def __str__(self) -> str:
         sides = [f"{q:.0%} {s}" for q, s in ((self.left, "left"), (self.right, "right")) if q]
@@ -53,41 +56,34 @@ DESIGNS = (
     Design("lognormal", 25, left=0.3),
     Design("lognormal", 25, right=0.6),
     Design("lognormal", 200, left=0.5),
-    Design("lognormal3", 25, sigma=0.5),
-    Design("lognormal3", 100, sigma=0.5, right=0.2),
+    Design("lognormal3", 25, sigma=0.5, samples=250),
+    Design("lognormal3", 100, sigma=0.5, right=0.2, samples=250),
 )
 
 
-def coverage(design: Design, replications: int) -> tuple[dict[tuple[str, str], float], int]:
-    """Coverage by quantity and kind among samples with an estimate, and how many had none."""
+def table_row(design: Design) -> str:
+    """Coverage in percent, among the samples that have an estimate."""
     random = np.random.default_rng([SEED, design.n])
+    truth = design.truth()
     hits: Counter[tuple[str, str]] = Counter()
-    refused = 0
-    for _ in range(replications):
+    fitted = 0
+    for _ in range(design.samples):
         sample = design.draw(random)
-        try:
-            for quantity, true in design.truth().items():
-                for kind in KINDS:
-                    p = P if quantity == "quantile" else None
-                    limits = confidence_limits(sample, design.model, quantity, p, kind, LEVEL)
-                    hits[quantity, kind] += bool(limits.lower <= true <= limits.upper)
-        except NoEstimateError:
-            refused += 1
-    return {key: count / (replications - refused) for key, count in hits.items()}, refused
-
-
-def main(replications: int = 1000) -> None:
-    quantities = ("mu", "sigma", "threshold", "mean", "quantile")
-    print(f"| Design | Samples | No estimate | {' | '.join(quantities)} {P} |")
-    print("| --- " * (len(quantities) + 3) + "|")
-    for design in DESIGNS:
-        found, refused = coverage(design, replications)
-        cells = [
-            " / ".join(f"{100 * found[name, kind]:.1f}" for kind in KINDS if (name, kind) in found)
-            for name in quantities
-        ]
-        print(f"| {design} | {replications} | {refused} | {' | '.join(cells)} |", flush=True)
+        with suppress(NoEstimateError):
+            for quantity, kind in product(truth, KINDS):
+                p = P if quantity == "quantile" else None
+                limits = confidence_limits(sample, design.model, quantity, p, kind, LEVEL)
+                hits[quantity, kind] += bool(limits.lower <= truth[quantity] <= limits.upper)
+            fitted += 1
+    cells = [
+        " / ".join(f"{100 * hits[name, kind] / fitted:.1f}" for kind in KINDS if name in truth)
+        for name in QUANTITIES
+    ]
+    return f"| {design} | {fitted} of {design.samples} | {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]))
+    print(f"| Design | Samples fitted | {' | '.join(QUANTITIES)} {P} |")
+    print("| --- " * (len(QUANTITIES) + 2) + "|")
+    for design in DESIGNS:
+        print(table_row(design), flush=True)

@@ -69,7 +69,7 @@ def _spread(reply: Message, model: str, name: str) -> float:
     """Stands in for a standard error in choosing how many digits to show."""
     if name in ("sigma", "scale", "shape"):
         return 0
-    if model == "extended" or model == "normal" or name == "mu":
+    if model in ("extended", "normal") or name == "mu":
         return float(reply["scale" if model == "extended" else "sigma"])
     return float(reply["sigma"] * reply.get("scipy", {}).get("scale", 0))
 
@@ -102,5 +102,6 @@ def _side_by_side(replies: dict[str, Message], model: str) -> list[str]:
         elif reply["status"] == "no_estimate":
             remarks.append(f"  {method}: no estimate: {reply['reason']}")
         else:
-            remarks.append(f"  {method}: not applicable: {reply['message']}")
+            verdict = "failed" if reply["status"] == "error" else "not applicable"
+            remarks.append(f"  {method}: {verdict}: {reply['message']}")
     return ["Every method", *(aligned(table) if len(table) > 1 else []), *remarks]

@@ -16,7 +16,7 @@ from lognorm_audit.reading import Group
 
 FORMAT = 1  # of the JSON that `fit` and `verify` print
 ALL = "all"
-PROFILE_UP_TO = 10_000  # rows; beyond, the default limits are Wald's, which cost nothing
+PROFILE_ROWS, PROFILE_GROUPS = 10_000, 100  # past these the default limits are Wald's, for speed
 _EXIT_STATUS = {"ok": 0, "no_estimate": 1, "error": 1, "invalid_input": 2, "unsupported": 2}
 
 
@@ -31,14 +31,21 @@ class Question:
     quantiles: Sequence[float]
 
 
-def analyse(group: Group, question: Question) -> Message:
+def analyse(groups: Sequence[Group], question: Question) -> list[Message]:
+    is_large = len(groups) > PROFILE_GROUPS or sum(group.rows for group in groups) > PROFILE_ROWS
+    has_profile = not (question.model == "extended" and question.fixed)
+    kind = question.limits or ("profile" if has_profile and not is_large else "wald")
+    return [_reply(group, question, kind) for group in groups]
+
+
+def _reply(group: Group, question: Question, kind: str) -> Message:
     model, fixed = question.model, question.fixed
     method = "mle" if question.method == ALL else question.method
     reply = estimate(group.sample, model, method, fixed)
     reply |= {"model": model, "method": method, "fixed": fixed}
     reply |= {"n": sum(group.tally.values()), "observations": group.tally}
     if reply["status"] == "ok":
-        reply["quantities"] = _quantities(group, question, reply)
+        reply["quantities"] = _quantities(group, question, reply, kind)
     elif reply["status"] == "no_estimate":
         reply["advice"] = advise(reply["reason"], group.sample, model, method, fixed)
     if question.method == ALL:
@@ -82,7 +89,7 @@ def exit_status(reply: Message, question: Question) -> int:
     return _EXIT_STATUS[reply["status"]]
 
 
-def _quantities(group: Group, question: Question, reply: Message) -> list[Message]:
+def _quantities(group: Group, question: Question, reply: Message, kind: str) -> list[Message]:
     model, parameters = question.model, parameters_of(reply, question.model)
     rows: list[Message] = [{"quantity": k, "estimate": v} for k, v in parameters.items()]
     for row in rows:
@@ -94,8 +101,6 @@ def _quantities(group: Group, question: Question, reply: Message) -> list[Messag
         value = float(quantities.value_at(model, parameters, ndtri(p)))
         rows.append({"quantity": "quantile", "p": p, "estimate": value})
 
-    is_costly = group.rows > PROFILE_UP_TO or (model == "extended" and question.fixed)
-    kind = question.limits or ("wald" if is_costly else "profile")
     if reply["method"] == "mle" and kind != "none" and len(question.fixed) < len(parameters):
         for row in rows:
             if row["quantity"] not in question.fixed:

@@ -4,10 +4,11 @@ import io
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from scipy.special import ndtr, ndtri
 
 from lognorm_audit.analysis import fitting, quantities
@@ -16,8 +17,7 @@ from lognorm_audit.files import write_atomically
 from lognorm_audit.protocol import Message
 from lognorm_audit.reading import Group
 from lognorm_audit.reading.numbers import Floats
-from lognorm_audit.report.figures import FAIL, GREY, INK, PASS, styled_figure
-from lognorm_audit.report.page import printable
+from lognorm_audit.report.figures import FAIL, GREY, INK, PASS, short_label, styled_figure
 from lognorm_audit.report.profile import draw_profile
 from lognorm_fit import Sample
 
@@ -37,7 +37,7 @@ def write_plot(path: Path, groups: Sequence[Group], replies: Sequence[Message]) 
         for row, group, reply in zip(grid, groups, replies, strict=True):
             fit = fitting.parameters_of(reply, model) if reply["status"] == "ok" else None
             draw_probability(row[0], group.sample, model, fit, f"{model} by {reply['method']}")
-            title = [printable(group.name)[:50], f"n = {reply['n']}", "" if fit else "no estimate"]
+            title = [short_label(group.name, 50), f"n = {reply['n']}", "" if fit else "no estimate"]
             row[0].set_title(", ".join(filter(None, title)), loc="left")
             if panels == 2:
                 draw_likelihood(row[1], group.sample, model, None if reply.get("modified") else fit)
@@ -63,10 +63,10 @@ def draw_probability(
     origin = fit.get("threshold", 0.0) if fit else 0.0
     is_log = model == "lognormal" or (model == "lognormal3" and fit is not None)
 
-    def mark(x: Floats, y: Floats, style: str, name: str, **settings: object) -> None:
+    def mark(x: Floats, y: Floats, style: str, name: str, **settings: Any) -> None:
         shown = np.isfinite(x) & (x > origin if is_log else True)
         if shown.any():
-            axes.plot(x[shown] - origin, y[shown], style, label=name, **settings)  # type: ignore[arg-type]
+            axes.plot(x[shown] - origin, y[shown], style, label=name, **settings)
 
     if is_log:
         axes.set_xscale("log")
@@ -85,6 +85,7 @@ def draw_probability(
     if fit:
         mark(quantities.value_at(model, fit, line), line, "-", label, color=PASS, zorder=1)
     if claim:
+        axes.set_xlim(axes.get_xlim())  # a wild claim must not squeeze the data into a corner
         mark(quantities.value_at(model, claim, line), line, "--", "claim", color=FAIL, zorder=1)
 
     ticks = _TICKS[(ndtr(low) < _TICKS) & (ndtr(high) > _TICKS)]
@@ -96,14 +97,16 @@ def draw_probability(
         _label_log_axis(axes)
     axes.grid()
     if axes.lines:
-        axes.legend(loc="upper left")
+        axes.legend(loc="upper left", frameon=True)
 
 
 def _label_log_axis(axes: Axes) -> None:
     decades = np.ptp(np.log10(axes.get_xlim()))
-    subs = (1,) if decades > 3 else (1, 2, 5) if decades > 1 else range(1, 10)
-    axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=9))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10g}"))
+    by_decade = LogLocator(subs=(1,) if decades > 3 else (1, 2, 5), numticks=9)
+    axes.xaxis.set_major_locator(by_decade if decades > 1 else MaxNLocator(6))
+    axes.xaxis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:.{6 if decades > 1 else 12}g}")
+    )
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
@@ -123,7 +126,7 @@ def draw_likelihood(
     axes.plot(shapes, heights, color=INK, linewidth=1.3)
     if fit:
         axes.plot(best, heights[20], "o", color=PASS, label=f"local maximum: {best:.7g}")
-        axes.legend()
+        axes.legend(frameon=True)
     axes.set_xlabel("shape")
     axes.set_ylabel("profile log-likelihood")
     axes.grid()

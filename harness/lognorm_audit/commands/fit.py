@@ -30,7 +30,7 @@ MAX_PLOTTED_GROUPS = 24
 @click.option(
     "--limits",
     type=click.Choice(["profile", "wald", "none"]),
-    help=f"Confidence limits of the MLE.  [default: profile up to {fitting.PROFILE_UP_TO:,} rows]",
+    help=f"Confidence limits of the MLE.  [default: profile up to {fitting.PROFILE_ROWS:,} rows]",
 )
 @click.option("--level", type=float, default=0.95, show_default=True, help="Confidence level.")
 @click.option(
@@ -65,7 +65,7 @@ def command(file: str, as_json: bool, plot: Path | None, certify: bool, **given:
         raise AuditError(f"--plot draws at most {MAX_PLOTTED_GROUPS} groups")
     text.echo(text.what_was_read(data), err=as_json)
 
-    replies = [fitting.analyse(group, question) for group in data.groups]
+    replies = fitting.analyse(data.groups, question)
     if certify:
         from lognorm_audit.analysis.proof import certificate
 

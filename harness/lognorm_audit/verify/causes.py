@@ -6,13 +6,17 @@ from decimal import Decimal
 import numpy as np
 
 import lognorm_fit
+from lognorm_audit.analysis import fitting
+from lognorm_audit.methods import METHODS
 from lognorm_audit.protocol import Message
 from lognorm_audit.verify.comparison import Comparison, half_unit
 from lognorm_audit.verify.slips import Parameters, slipped_estimates
 
+Claims = Mapping[str, Decimal]
 _MOST_CAUSES = 3
 _DIGITS_PER_SLIP = 3  # fewer written digits than this would match some slip by chance
 _OPTIMISER_NOISE = 1e-3  # of the claim's error, allowed when a slip is matched
+_RIDGE_NOISE = 0.02  # the same, when the claimed threshold has itself been rounded
 _EARLY_STOP = 0.1  # standard errors
 _SPIKE = (
     "the spike: the likelihood grows without bound as the threshold nears the {} observation, "
@@ -23,36 +27,39 @@ _SPIKE = (
 def likely_causes(
     sample: lognorm_fit.Sample,
     request: Message,
-    claims: Mapping[str, Decimal],
+    claims: Claims,
     reply: Message,
     comparisons: Sequence[Comparison],
 ) -> list[str]:
     """What would reproduce the claim; the simplest explanations only."""
-    causes = _slips(sample, request, claims, reply)
-    if not causes and comparisons and all(_is_cut_off(c) for c in comparisons if not c.agrees):
-        causes = ["the last digit was cut off, not rounded"]
-    errors = [comparison.standard_errors for comparison in comparisons]
-    is_close = bool(errors) and all(e is not None and abs(e) < _EARLY_STOP for e in errors)
-    ends = _runaway(sample, request, {name: float(claims[name]) for name in claims}, reply)
-    if not (causes or ends) and is_close:
-        causes = [
-            f"an optimiser stopped early: every value is within {_EARLY_STOP} standard errors"
-        ]
-    return ends + causes
+    if slips := _slips(sample, request, claims, reply):
+        return slips
+    wrong = [comparison for comparison in comparisons if not comparison.agrees]
+    if wrong and all(map(_is_cut_off, wrong)):
+        return ["the last digit was cut off, not rounded"]
+    errors = [comparison.standard_errors for comparison in wrong]
+    is_close = all(error is not None and abs(error) < _EARLY_STOP for error in errors)
+    if wrong and is_close and METHODS[request["method"]].maximises_likelihood:
+        return [f"an optimiser stopped early: every value is within {_EARLY_STOP} standard errors"]
+    if any(c.parameter == "threshold" and c.agrees for c in comparisons):
+        return []
+    claim = {name: float(value) for name, value in claims.items()}
+    return _runaway(sample, request, claim, reply) or _on_ridge(sample, request, claims, reply)
+
+
+def _matches(parameters: Message, claims: Claims, reply: Message, noise: float) -> bool:
+    for name, claim in claims.items():
+        value = parameters.get(name, 0.0)  # a threshold that the other model lacks is 0
+        error = abs(float(claim) - float(reply.get(name, claim)))
+        allowed = max(float(half_unit(claim)), noise * min(error, abs(value)))
+        if not abs(float(claim) - value) <= allowed + 1e-12 * abs(value):
+            return False
+    return True
 
 
 def _slips(
-    sample: lognorm_fit.Sample, request: Message, claims: Mapping[str, Decimal], reply: Message
+    sample: lognorm_fit.Sample, request: Message, claims: Claims, reply: Message
 ) -> list[str]:
-    def matches(parameters: Parameters) -> bool:
-        for name, claim in claims.items():
-            value = parameters.get(name, 0.0)  # a threshold that the other model lacks is 0
-            error = abs(float(claim) - float(reply.get(name, claim)))
-            allowed = max(float(half_unit(claim)), _OPTIMISER_NOISE * min(error, abs(value)))
-            if not abs(float(claim) - value) <= allowed + 1e-12 * abs(value):
-                return False
-        return True
-
     def is_right(parameters: Parameters) -> bool:
         right = [float(reply.get(name, "nan")) for name in claims]
         return np.allclose([parameters.get(name, 0.0) for name in claims], right, 1e-11, 0)
@@ -62,17 +69,30 @@ def _slips(
     found = [
         slips
         for slips, parameters in estimates
-        if 0 < len(slips) <= most and matches(parameters) and not is_right(parameters)
+        if 0 < len(slips) <= most
+        and _matches(parameters, claims, reply, _OPTIMISER_NOISE)
+        and not is_right(parameters)
     ]
     fewest = min(map(len, found), default=0)
     return [", and ".join(slips) for slips in found if len(slips) == fewest][:_MOST_CAUSES]
 
 
+def _on_ridge(
+    sample: lognorm_fit.Sample, request: Message, claims: Claims, reply: Message
+) -> list[str]:
+    """Whether the other parameters are the best ones for the claimed threshold."""
+    if "threshold" not in claims or len(claims) < 2:
+        return []
+    fixed = request["fixed"] | {"threshold": float(claims["threshold"])}
+    best = fitting.estimate(sample, request["model"], "mle", fixed)
+    if best["status"] == "ok" and _matches(best, claims, reply, _RIDGE_NOISE):
+        return ["an optimiser stopped early, or held the threshold fixed: the rest fits that value"]
+    return []
+
+
 def _is_cut_off(comparison: Comparison) -> bool:
     claim, reference = Decimal(comparison.claim), Decimal(comparison.reference)
-    return claim * reference > 0 and 0 < abs(reference) - abs(claim) < 2 * Decimal(
-        float(half_unit(claim))
-    )
+    return claim * reference > 0 and 0 < float(abs(reference) - abs(claim)) < 2 * half_unit(claim)
 
 
 def _runaway(

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import lognorm_fit
 import lognorm_reference
 from lognorm_audit import attainable, digits, protocol, serving
 from lognorm_audit.digits import mp
 from lognorm_audit.protocol import Message
 
+_MLE = {"method": "mle"}
 _NEAR = 3  # correct digits from which a miss could be due to the data's rounding to float64
 
 
@@ -43,6 +45,8 @@ def compare(request: Message, claims: Mapping[str, Decimal]) -> tuple[Message, l
     is_near = any(not rounded[name] and correct[name] >= _NEAR for name in claims)
     best = _attainable(request, reply) if is_near else {}
 
+    # A method with no covariance of its own is measured by the MLE's.
+    mle = reply if "covariance" in reply else serving.answer(lognorm_fit, request | _MLE)
     comparisons = []
     for name, claim in claims.items():
         excused = (
@@ -51,7 +55,7 @@ def compare(request: Message, claims: Mapping[str, Decimal]) -> tuple[Message, l
             and correct[name] >= max(_NEAR, digits.required_digits(digits.MOST_DIGITS, best[name]))
         )
         written = len(claim.as_tuple().digits)
-        spread = _standard_error(reply, protocol.PARAMETERS[request["model"]].index(name))
+        spread = _standard_error(mle, protocol.PARAMETERS[request["model"]].index(name))
         comparisons.append(
             Comparison(
                 parameter=name,

@@ -1,7 +1,7 @@
 """Known slips, each as the estimate that it would have produced."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,17 @@ from lognorm_audit.reading.numbers import Floats
 from lognorm_fit import Sample
 
 Parameters = dict[str, float]
+_SUBSTITUTES = {
+    "half the detection limit": 0.5,
+    "the detection limit": 1.0,
+    "the detection limit over sqrt(2)": math.sqrt(0.5),
+    "zero": 0.0,
+}
+_MISTAKEN_FOR = {
+    "normal": ["lognormal"],
+    "lognormal": ["normal", "lognormal3"],
+    "lognormal3": ["lognormal"],
+}
 
 
 class Slipped(NamedTuple):
@@ -45,69 +56,41 @@ def _fits(
     sample: Sample, model: str, method: str
 ) -> Iterator[tuple[tuple[str, ...], tuple[Sample, str, str]]]:
     yield (), (sample, model, method)
-    for slip, make in _data_slips(sample).items():
-        try:
-            yield (slip,), (make(), model, method)
-        except ValueError:
-            continue  # nothing is left of the sample
-    is_maximum = METHODS[method].maximises_likelihood
+    for slip, entries in _data_slips(sample):
+        yield (slip,), (Sample(*entries), model, method)
     for other in METHODS.values():
         if other.name != method and model in other.models:
-            hint = "" if other.maximises_likelihood and is_maximum else f", not {method}"
-            yield (
-                (f"it is the estimate of --method {other.name}{hint}",),
-                (sample, model, other.name),
-            )
-    if model != "extended":
-        for other_model in {"normal": ["lognormal"], "lognormal": ["normal"]}.get(model, []):
-            yield (f"it is the estimate of --model {other_model}",), (sample, other_model, method)
-        if model.startswith("lognormal"):
-            other_model = "lognormal" if model == "lognormal3" else "lognormal3"
-            yield (f"it is the estimate of --model {other_model}",), (sample, other_model, method)
+            yield (f"it is the estimate of --method {other.name}",), (sample, model, other.name)
+    for other_model in _MISTAKEN_FOR.get(model, ()):
+        yield (f"it is the estimate of --model {other_model}",), (sample, other_model, method)
 
 
-def _data_slips(sample: Sample) -> dict[str, Callable[[], Sample]]:
-    def pairs(values: Floats, counts: Floats) -> Floats:
-        return np.column_stack([values, counts])
-
-    exact, left = pairs(sample.exact, sample.exact_counts), pairs(sample.left, sample.left_counts)
-    right = pairs(sample.right, sample.right_counts)
-    interval = pairs(sample.interval, sample.interval_counts)
-    midpoints = pairs(sample.interval[:, 0] / 2 + sample.interval[:, 1] / 2, sample.interval_counts)
-
-    def substituted(factor: float) -> Callable[[], Sample]:
-        return lambda: Sample(np.vstack([exact, left * [factor, 1]]), (), right, interval)
-
-    slips: dict[str, Callable[[], Sample]] = {}
-    if len(left):
-        slips["half the detection limit was substituted for each nondetect"] = substituted(0.5)
-        slips["the detection limit was substituted for each nondetect"] = substituted(1)
-        slips["the detection limit over sqrt(2) was substituted"] = substituted(math.sqrt(0.5))
-        slips["zero was substituted for each nondetect"] = substituted(0)
+def _data_slips(sample: Sample) -> Iterator[tuple[str, tuple[Floats, ...]]]:
+    """Each slip, with the exact, left, right and interval entries that it would leave."""
+    exact = np.column_stack([sample.exact, sample.exact_counts])
+    left = np.column_stack([sample.left, sample.left_counts])
+    right = np.column_stack([sample.right, sample.right_counts])
+    interval = np.column_stack([sample.interval, sample.interval_counts])
+    none = np.empty((0, 2))
+    for substitute, factor in _SUBSTITUTES.items() if len(left) else ():
+        slip = f"{substitute} was substituted for each nondetect"
+        yield slip, (np.vstack([exact, left * [factor, 1]]), none, right, interval)
     if len(right):
-        slips["right-censored values were taken as exact"] = lambda: Sample(
-            np.vstack([exact, right]), left, (), interval
-        )
+        slip = "right-censored values were taken as exact"
+        yield slip, (np.vstack([exact, right]), left, none, interval)
     if len(interval):
-        slips["each interval was replaced by its midpoint"] = lambda: Sample(
-            np.vstack([exact, midpoints]), left, right
-        )
-    if len(left) + len(right) + len(interval):
-        slips["the censored values were dropped"] = lambda: Sample(exact)
-    if len(left) + len(right):
-        slips["left and right censoring were swapped"] = lambda: Sample(
-            exact, right, left, interval
-        )
+        midpoints = np.column_stack([(sample.interval / 2).sum(axis=1), sample.interval_counts])
+        slip = "each interval was replaced by its midpoint"
+        yield slip, (np.vstack([exact, midpoints]), left, right)
+    if sample.censored and len(exact):
+        yield "the censored values were dropped", (exact,)
+    if len(left) or len(right):
+        yield "left and right censoring were swapped", (exact, right, left, interval)
     if len(exact) and bool(len(left)) != bool(len(right)) and not len(interval):
-        flipped = (exact, ()) if len(left) else ((), exact)
-        slips["the censoring flag was read the wrong way round"] = lambda: Sample(
-            np.vstack([left, right]), *flipped
-        )
+        flipped = (left, exact) if len(left) else (right, none, exact)
+        yield "the censoring flag was read the wrong way round", flipped
     if sample.n > len(exact) + len(left) + len(right) + len(interval):
-        slips["the counts were ignored"] = lambda: Sample(
-            sample.exact, sample.left, sample.right, sample.interval
-        )
-    return slips
+        yield "the counts were ignored", (sample.exact, sample.left, sample.right, sample.interval)
 
 
 def _misreported(found: Slipped, model: str) -> Iterator[Slipped]:
