@@ -3,35 +3,40 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Iterable
 from decimal import Context
+from difflib import unified_diff
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import click
 import joblib
 import msgspec
-from corpus import fits, functions
+from corpus import fits, information, invalid, likelihood, limits
 from corpus.equations import equations
 from corpus.flags import FLAGS
 from corpus.spec import Spec
 
-from lognorm_audit import attainable, digits, vectors
+from lognorm_audit import attainable, digits, protocol, vectors
 from lognorm_audit.errors import AuditError
 from lognorm_audit.files import write_atomically
 from lognorm_audit.vectors import Case
+from lognorm_reference import Reason
 
 # Area -> its requests, and the statuses that the reference may give them.
 AREAS = {
-    "likelihood": (functions.likelihood, ["ok"]),
-    "information": (functions.information, ["ok"]),
+    "likelihood": (likelihood.cases, ["ok"]),
+    "information": (information.cases, ["ok"]),
     "mle-2-parameter": (fits.mle_two_parameter, ["ok"]),
     "mle-3-parameter": (fits.mle_three_parameter, ["ok"]),
     "procedures": (fits.procedures, ["ok", "no_estimate", "unsupported"]),
     "closed-form": (fits.closed_form, ["ok", "no_estimate", "unsupported"]),
-    "limits": (functions.limits, ["ok", "no_estimate"]),
+    "limits": (limits.cases, ["ok", "no_estimate"]),
     "no-estimate": (fits.no_estimate, ["no_estimate"]),
-    "invalid-input": (functions.invalid_input, ["invalid_input"]),
+    "invalid-input": (invalid.cases, ["invalid_input"]),
 }
+# Flags that follow from a value in the answer.
+SHOWN_BY = {"step-limit": Reason.STEP_LIMIT, "open-limit": protocol.OPEN}
 STORED_DIGITS = int(digits.MOST_DIGITS)
 
 
@@ -47,7 +52,8 @@ def solve(spec: Spec, area: str) -> Case:
     if expected["status"] == "ok":
         for name, scale in digits.scales(spec.request, expected).items():
             expected[name] = rounded(expected[name], scale)
-    case.area, case.flags, case.equations = area, sorted(set(spec.flags)), equations(spec.request)
+    flags = {*spec.flags, *(flag for flag, sign in SHOWN_BY.items() if sign in expected.values())}
+    case.area, case.flags, case.equations = area, sorted(flags), equations(spec.request)
     return case
 
 
@@ -62,43 +68,64 @@ def rounded(value: Any, scale: Any) -> Any:
     return f"{Context(prec=STORED_DIGITS).plus(settled):.{STORED_DIGITS}g}"
 
 
-def render(cases: Iterable[Case]) -> str:
+def render(cases: list[Case]) -> str:
     """JSON with one line for each field of a case, so that a change reads well in a diff."""
 
     def block(fields: dict[str, Any], indent: str) -> str:
         return ",\n".join(f'{indent}"{key}": {json.dumps(value)}' for key, value in fields.items())
 
-    cases = [case for case in cases if case.expected["status"] != "unsupported"]
-    if repeated := [name for name, n in Counter(case.id for case in cases).items() if n > 1]:
-        raise AuditError(f"ids are repeated: {repeated}")
     flags = {flag: FLAGS[flag] for flag in sorted({flag for case in cases for flag in case.flags})}
     body = ",\n".join(f"    {{\n{block(msgspec.to_builtins(c), ' ' * 6)}\n    }}" for c in cases)
     head = f'  "format": 1,\n  "flags": {{\n{block(flags, " " * 4)}\n  }}'
     return f'{{\n{head},\n  "cases": [\n{body}\n  ]\n}}\n'
 
 
+def generate(area: str, jobs: int) -> list[Case]:
+    specs = list(AREAS[area][0]())
+    if repeated := [name for name, n in Counter(spec.id for spec in specs).items() if n > 1]:
+        raise AuditError(f"ids are repeated: {', '.join(repeated)}")
+    cases = joblib.Parallel(jobs, batch_size=1)(joblib.delayed(solve)(s, area) for s in specs)
+    return [case for case in cases if case.expected["status"] != "unsupported"]
+
+
+def require_permanent_ids(path: Path, cases: list[Case]) -> None:
+    """Users' baselines and bug reports name cases, so an id must keep its request."""
+    keys = {case.id: case.key for case in cases}
+    if lost := [old.id for old in vectors.read(path).cases if keys.get(old.id) != old.key]:
+        raise AuditError(
+            f"these cases would vanish or change their request: {', '.join(lost)}. "
+            "Add a new case instead, or pass --retire"
+        )
+
+
 @click.command()
 @click.argument("areas", nargs=-1, type=click.Choice(AREAS))
 @click.option("--check", is_flag=True, help="Write nothing; exit 1 on any difference.")
-@click.option("--jobs", type=click.IntRange(1), default=1, help="Processes to use.")
-def main(areas: tuple[str, ...], check: bool, jobs: int) -> None:
+@click.option("--retire", is_flag=True, help="Let a case vanish or change its request.")
+@click.option("--jobs", type=click.IntRange(1), help="Processes to use.  [default: one a core]")
+def main(areas: tuple[str, ...], check: bool, retire: bool, jobs: int | None) -> None:
     """Regenerate the golden vectors of the given areas, or of all."""
-    differing = []
+    failed = False
     for area in areas or AREAS:
-        tasks = (joblib.delayed(solve)(spec, area) for spec in AREAS[area][0]())
-        text = render(joblib.Parallel(jobs)(tasks))
-        path = vectors.DIRECTORY / f"{area}.json"
-        same = path.exists() and path.read_bytes() == text.encode()
-        if not same and check:
-            differing.append(path)
-        elif not same:
+        cases = generate(area, jobs or joblib.cpu_count())
+        path, text = vectors.DIRECTORY / f"{area}.json", render(cases)
+        stored = path.read_text(encoding="utf-8") if path.exists() else ""
+        if stored == text:
+            click.echo(f"{path.name}: {len(cases)} cases unchanged")
+        elif check:
+            failed = True
+            diff = unified_diff(stored.splitlines(), text.splitlines(), "stored", "regenerated")
+            click.echo("\n".join([f"{path.name}: DIFFERS", *map(str.rstrip, islice(diff, 40))]))
+        else:
+            if stored and not retire:
+                require_permanent_ids(path, cases)
             write_atomically(path, text)
-        click.echo(f"{path.name}: {'unchanged' if same else 'DIFFERS' if check else 'written'}")
+            click.echo(f"{path.name}: {len(cases)} cases written")
     for path in sorted(vectors.DIRECTORY.glob("*.json")):
         if path.stem not in AREAS:
+            failed = True
             click.echo(f"{path.name}: NOT GENERATED by this script")
-            differing.append(path)
-    sys.exit(bool(differing))
+    sys.exit(int(failed))
 
 
 if __name__ == "__main__":

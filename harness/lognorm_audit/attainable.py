@@ -26,6 +26,9 @@ def reference_case(request: Message, name: str = "", tier: Tier = "ordinary") ->
     expected = serving.answer(lognorm_reference, request)
     if expected["status"] == "error":
         raise ArithmeticError(expected["message"])
+    if request["op"] == "limits":  # a one-sided request says nothing about the other side
+        for side in {"lower", "upper"}.difference(protocol.required_outputs(request)):
+            expected.pop(side, None)
     attainable = attainable_digits(request, expected) if expected["status"] == "ok" else {}
     return Case(id=name, tier=tier, request=request, expected=expected, attainable=attainable)
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from corpus import three_parameter as three
 from corpus import two_parameter as two
-from corpus.spec import Spec, at_least, data, fit
+from corpus.spec import Data, Spec, at_least, data, fit, spec
 from lognorm_audit.methods import METHODS, THREE_PARAMETER, TWO_PARAMETER
+from lognorm_audit.protocol import Message
 
-_FIXED_LOGNORMAL3 = [
+_FIXED_LOGNORMAL3: list[Message] = [
     {"mu": 2},
     {"sigma": 0.6},
     {"threshold": 30},
@@ -15,13 +16,23 @@ _FIXED_LOGNORMAL3 = [
     {"mu": 2, "threshold": 30},
     {"sigma": 0.6, "threshold": 30},
 ]
-_FIXED_EXTENDED = [
+_FIXED_EXTENDED: list[Message] = [
     {"shape": 0.6},
     {"location": 37},
     {"scale": 4.5},
     {"shape": 0.6, "location": 37},
     {"shape": 0, "scale": 4.5},
     {"location": 37, "scale": 4.5},
+]
+_FOR_THRESHOLD_PROCEDURES = [
+    *three.KOMORI_HIROSE.values(),
+    three.COMPLETE,
+    three.SKEWED,
+    three.SKEWED_RIGHT,
+    three.J_SHAPED,
+    three.J_SHAPED_RIGHT,
+    three.OFFSET,
+    *three.UNITS,
 ]
 
 
@@ -59,32 +70,27 @@ def mle_three_parameter() -> Iterator[Spec]:
 
 def procedures() -> Iterator[Spec]:
     """Each iterative procedure on all these samples; the reference drops what it does not cover."""
-    threshold_samples = [
-        *three.KOMORI_HIROSE.values(),
-        three.COMPLETE,
-        three.RIGHT,
-        three.DOUBLE,
-        three.SKEWED,
-        three.J_SHAPED,
-        three.J_SHAPED_RIGHT,
-        three.NEARER_IS_HIGHER,
-        three.OFFSET,
-        *three.UNITS,
-    ]
     for name, method in METHODS.items():
         if name == "mle" or not method.maximises_likelihood:
             continue
+        yield from _mice(name)
         for model in method.models:
             if model in TWO_PARAMETER:
-                samples = [two.MICE, two.COMPLETE, two.DOUBLE, two.LIFE_TEST, *two.HARD_SCHEMES[2:]]
+                samples = [two.COMPLETE, two.DOUBLE, two.LIFE_TEST, *two.HARD_SCHEMES[2:]]
                 yield from (fit(two.DOUBLE, model, name, **{key: 2}) for key in ("mu", "sigma"))
             else:
-                samples = threshold_samples
+                samples = _FOR_THRESHOLD_PROCEDURES
             yield from (fit(sample, model, name) for sample in samples)
         yield from (fit(three.RIGHT, "lognormal3", name, **fixed) for fixed in _FIXED_LOGNORMAL3)
-        hurried = fit(three.RIGHT, "lognormal3", name)
-        request = hurried.request | {"options": {"tolerance": 1e-10, "max_steps": 2}}
-        yield Spec(f"{hurried.id}/two-steps", "ordinary", ("step-limit",), request)
+    yield from (_cycle(three.SKEWED_DOUBLE, max_steps) for max_steps in (2, 2000))
+    yield from (fit(three.NEARER_IS_HIGHER, model, "komori-hirose") for model in THREE_PARAMETER)
+    yield from (fit(three.FARTHER_IS_HIGHER, model, "komori-hirose") for model in THREE_PARAMETER)
+
+
+def _cycle(sample: Data, max_steps: int) -> Spec:
+    options = {"tolerance": 1e-6, "max_steps": max_steps}
+    fields: Message = {"method": "harter-moore", "fixed": {}, "options": options}
+    return spec(sample, "fit", "lognormal3", f"{max_steps}-steps", **fields)
 
 
 def closed_form() -> Iterator[Spec]:

@@ -30,6 +30,11 @@ def data(name: str, tier: Tier, *flags: str, **given: Any) -> Data:
     for key in protocol.SAMPLE_KEYS[1:]:
         sample[key] = [[*values, count] for values, count in protocol.entries(sample, key)]
         flags += (f"{key}-censored",) * bool(sample[key])
+    # Adapters may rely on `exact` being flat, so a counted value is an interval of no width.
+    if counted := [row for row in sample["exact"] if isinstance(row, list)]:
+        sample["exact"] = [row for row in sample["exact"] if row not in counted]
+        sample["interval"] += [[value, value, count] for value, count in counted]
+        flags += ("counts", "zero-width")
     return Data(name, tier, flags, sample)
 
 
@@ -51,6 +56,10 @@ def fit(data: Data, model: str, method: str = "mle", **fixed: float) -> Spec:
         flags.append("spike")
     case = spec(data, "fit", model, variant, *flags, method=method, fixed=fixed)
     return at_least("ordinary", case) if fixed else case
+
+
+def named(model: str, values: tuple[float, ...]) -> Message:
+    return dict(zip(protocol.PARAMETERS[model], map(float, values), strict=True))
 
 
 def at_least(tier: Tier, case: Spec) -> Spec:

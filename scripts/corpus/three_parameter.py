@@ -41,6 +41,7 @@ RIGHT = data("threshold-right-type-2", "ordinary", **type_2(_TWENTY, right=5))
 DOUBLE = data("threshold-double-type-2", "ordinary", **type_2(_TWENTY, 1, 3))
 SKEWED = data("sigma-2", "ordinary", exact=_FIFTY)
 SKEWED_RIGHT = data("sigma-2-half-censored", "ordinary", **type_2(_FIFTY, right=25))
+SKEWED_DOUBLE = data("sigma-2-double-type-2", "ordinary", **type_2(_FIFTY, 1, 10))
 MIXED = data(
     "threshold-every-kind",
     "ordinary",
@@ -100,6 +101,7 @@ WITH_MAXIMUM = [
     DOUBLE,
     SKEWED,
     SKEWED_RIGHT,
+    SKEWED_DOUBLE,
     MIXED,
     data("threshold-100", "ordinary", exact=simulated(13, 100, 0, 0.3, 2)),
     data(
@@ -109,6 +111,8 @@ WITH_MAXIMUM = [
     data("threshold-left-type-1", "ordinary", **type_1(_TWENTY, low=34.5)),
     data("threshold-ranks", "ordinary", "ranks", **by_rank(_TWENTY, [1, 3, 6, 10, 15, 19], 20)),
     data("threshold-unsorted", "ordinary", "unsorted", exact=_TWENTY[9::-1] + _TWENTY[:9:-1]),
+    data("threshold-suspensions", "ordinary", exact=_TWENTY, right=[[36, 2], 39, [44, 3]]),
+    data("threshold-small", "ordinary", "negative-mu", exact=simulated(16, 20, -5, 0.7, 0.02)),
     NEARER_IS_HIGHER,
     FARTHER_IS_HIGHER,
     SHALLOW,
@@ -132,10 +136,18 @@ WITH_MAXIMUM = [
         "below-support",
         interval=[[0, 12, 3], [12, 14, 21], [14, 17, 34], [17, 22, 26], [22, 30, 11], [30, 60, 5]],
     ),
+    data(
+        "threshold-thin-intervals",
+        "hard",
+        "thin-interval",
+        exact=_TWENTY[::2],
+        interval=[[x, x + 1e-7] for x in _TWENTY[1::2]],
+    ),
+    data("nondetects-above-the-minimum", "hard", exact=_TWENTY, left=[[36, 2], [40, 1]]),
     OFFSET,
     *UNITS,
     rescaled(RIGHT, "units-1e-200", "extreme", "units", "1e-200"),
-    data("sigma-5", "extreme", "near-edge", "wide", exact=simulated(15, 60, 0, 5, 0)),
+    data("sigma-5", "extreme", "near-edge", "wide", exact=simulated(15, 150, 0, 5, 0)),
     data("skew-of-1e-7", "extreme", "near-normal", exact=[1, 5, 6, 7, 8, 9, 13.000001]),
     data(
         "threshold-huge-counts",
@@ -163,6 +175,7 @@ WITHOUT_MAXIMUM = [
     J_SHAPED_RIGHT,
     data("three-values", "hard", "tiny-sample", exact=[1, 2, 9]),
     data("many-ties-at-the-minimum", "hard", "ties", exact=[2, 2, 2, 2, 3, 4, 6, 11]),
+    data("sigma-5-too-few", "extreme", "wide", exact=simulated(15, 60, 0, 5, 0)),
     # The shallow maximum above, after one value has moved just far enough to remove it.
     data("maximum-just-gone", "hard", "shallow-maximum", exact=[*SHALLOW.sample["exact"][:-1], 54]),
 ]

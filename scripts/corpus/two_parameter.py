@@ -91,7 +91,7 @@ POSITIVE = [
     data("complete-200", "ordinary", "complete", exact=simulated(5, 200, 4, 0.3, 0)),
     data("double-type-1", "ordinary", **type_1(_SIXTY, 3, 20)),
     data("suspensions", "ordinary", exact=_TWENTY[::2], right=_TWENTY[1::2]),
-    data("exact-with-counts", "ordinary", "counts", exact=[[2, 3], [3, 8], [4, 5], [6, 2], 9]),
+    data("rounded-values", "ordinary", "ties", exact=[2] * 3 + [3] * 8 + [4] * 5 + [6, 6, 9]),
     data("small-values", "ordinary", "negative-mu", **type_1(simulated(6, 15, -6, 1, 0), 0.001)),
     data(
         "inspections",

@@ -1,0 +1,62 @@
+"""Confidence limits."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from corpus import three_parameter as three
+from corpus import two_parameter as two
+from corpus.spec import Data, Spec, at_least, data, spec
+from lognorm_audit.protocol import PARAMETERS
+
+_OF_LOGNORMAL3 = (*PARAMETERS["lognormal3"], "mean")
+# So little more has failed at the second inspection that an infinite sigma cannot be ruled out.
+_WEAK_TREND = data(
+    "weak-trend", "hard", "no-exact-values", left=[[5, 3], [9, 5]], right=[[5, 7], [9, 5]]
+)
+
+
+def limits(sample: Data, model: str, quantity: str, kind: str, *flags: str, **given: Any) -> Spec:
+    fields = {"quantity": quantity, "kind": kind, "level": 0.95, "side": "two-sided", "fixed": {}}
+    words = [f"fixed-{'-'.join(v)}" if k == "fixed" else f"{k}-{v}" for k, v in given.items()]
+    flags += ("one-sided",) * ("side" in given) + ("fixed",) * ("fixed" in given)
+    variant = "-".join((kind, quantity, *words))
+    return at_least("ordinary", spec(sample, "limits", model, variant, *flags, **fields | given))
+
+
+def cases() -> Iterator[Spec]:
+    for kind in ("wald", "profile"):
+        for sample, model in ((two.MICE, "normal"), (two.NONDETECTS, "lognormal")):
+            yield from (limits(sample, model, name, kind) for name in ("mu", "sigma", "mean"))
+            yield limits(sample, model, "quantile", kind, p=0.1)
+        yield limits(two.COMPLETE, "normal", "sigma", kind, level=0.99)
+        yield limits(two.NONDETECTS, "lognormal", "mean", kind, side="upper")
+        yield limits(two.RIGHT, "lognormal", "quantile", kind, p=0.01, level=0.9, side="lower")
+        yield limits(two.RIGHT, "lognormal", "mu", kind, fixed={"sigma": 0.5})
+        yield limits(two.GROUPED, "lognormal", "quantile", kind, p=0.95)
+        yield limits(two.HARD_SCHEMES[0], "lognormal", "sigma", kind)
+        yield limits(two.HARD_SCHEMES[2], "normal", "mu", kind)
+        yield limits(two.HARD_SCHEMES[4], "normal", "quantile", kind, p=0.9)
+        yield limits(two.BILLION, "lognormal", "mu", kind)
+        yield limits(two.HARD_SCHEMES[3], "lognormal", "mean", kind)
+        yield limits(two.MIXED, "normal", "sigma", kind, fixed={"mu": 8.0})
+        yield limits(two.LIFE_TEST, "lognormal", "quantile", kind, p=0.5, level=0.5)
+        yield from (limits(three.COMPLETE, "lognormal3", name, kind) for name in _OF_LOGNORMAL3)
+        yield limits(three.SKEWED_RIGHT, "lognormal3", "threshold", kind, side="lower")
+        yield limits(three.OFFSET, "lognormal3", "threshold", kind, level=0.8)
+        yield limits(three.RIGHT, "lognormal3", "threshold", kind, fixed={"sigma": 0.6})
+        yield limits(three.COMPLETE, "lognormal3", "quantile", kind, p=0.9)
+        yield from (limits(three.COMPLETE, "extended", n, kind) for n in PARAMETERS["extended"])
+        yield limits(three.KOMORI_HIROSE[3], "extended", "quantile", kind, p=0.1)
+        yield limits(three.RIGHT, "lognormal3", "sigma", kind, fixed={"threshold": 30.0})
+    # The likelihood region reaches the normal limit, the valley before the spike, or neither.
+    for sample in (
+        three.KOMORI_HIROSE[1],
+        three.KOMORI_HIROSE[2],
+        three.NEAR_NORMAL,
+        three.SHALLOW,
+    ):
+        yield at_least("hard", limits(sample, "lognormal3", "threshold", "profile"))
+    yield limits(three.SHALLOW, "lognormal3", "sigma", "profile")
+    yield limits(three.SHALLOW, "extended", "shape", "profile")
+    yield from (limits(_WEAK_TREND, "normal", name, "profile") for name in ("mu", "sigma"))
+    yield limits(two.DEGENERATE[2], "lognormal", "mu", "profile")
