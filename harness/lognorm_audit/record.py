@@ -1,8 +1,12 @@
 """The versioned record of a `check` run. Every report is rendered from it alone."""
 
+import os
+from pathlib import Path
 from typing import Any, Literal
 
 import msgspec
+
+from lognorm_audit import stored
 
 Outcome = Literal["pass", "fail", "unsupported"]
 Verdict = Literal["passed", "failed", "nothing graded"]
@@ -87,3 +91,13 @@ class Record(msgspec.Struct, kw_only=True):
     flags: dict[str, str]  # flag -> the fault it hunts
     kinds: dict[str, str]  # kind of failure -> plain words
     runs: list[Run]
+
+
+def encode(record: Record) -> bytes:
+    """The file that `check --json` writes."""
+    return msgspec.json.format(msgspec.json.encode(record)) + b"\n"
+
+
+def read(path: str | os.PathLike[str]) -> Record:
+    """The record that `check --json` wrote."""
+    return stored.read(Path(path), Record, "the record of a check")

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import msgspec
 
-from lognorm_audit import protocol
+from lognorm_audit import protocol, stored
 from lognorm_audit.errors import AuditError
 from lognorm_audit.files import GOLDEN
 from lognorm_audit.protocol import Message
@@ -86,16 +86,15 @@ class Corpus(NamedTuple):
         return chosen
 
 
+def read(path: Path) -> VectorFile:
+    return stored.read(path, VectorFile, "a file of golden vectors")
+
+
 def load(directory: Path = DIRECTORY) -> Corpus:
     corpus = Corpus([], {}, {})
     for area in REQUIREMENTS:
-        path = directory / f"{area}.json"
-        try:
-            content = path.read_bytes()
-            file = msgspec.json.decode(content, type=VectorFile)
-        except (OSError, msgspec.DecodeError) as error:
-            raise AuditError(f"cannot read the golden vectors in {path}: {error}") from error
+        file = read(path := directory / f"{area}.json")
         corpus.cases.extend(file.cases)
         corpus.flags.update(file.flags)
-        corpus.hashes[path.name] = hashlib.sha256(content).hexdigest()
+        corpus.hashes[path.name] = hashlib.sha256(path.read_bytes()).hexdigest()
     return corpus

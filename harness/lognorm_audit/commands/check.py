@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import msgspec
 
 from lognorm_audit import vectors
 from lognorm_audit.digits import MOST_DIGITS
@@ -16,8 +15,13 @@ from lognorm_audit.errors import AuditError
 from lognorm_audit.files import write_atomically
 from lognorm_audit.gate import runner, sheets, summary
 from lognorm_audit.gate.baseline import Gate
-from lognorm_audit.gate.implementations import NAMES, command_for, end_adapters_on_signals, split_command
-from lognorm_audit.record import TIERS, Record
+from lognorm_audit.gate.implementations import (
+    NAMES,
+    command_for,
+    end_adapters_on_signals,
+    split_command,
+)
+from lognorm_audit.record import TIERS, Record, encode
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -141,7 +145,7 @@ def _write_reports(
     record: Record, json_file: Path | None, junit: Path | None, html: Path | None
 ) -> None:
     if json_file:
-        write_atomically(json_file, msgspec.json.format(msgspec.json.encode(record)) + b"\n")
+        write_atomically(json_file, encode(record))
     for path, renderer in ((junit, "junit"), (html, "html")):
         if path:
             write_atomically(path, import_module(f"lognorm_audit.report.{renderer}").render(record))

@@ -4,7 +4,6 @@ import contextlib
 import os
 import selectors
 import shlex
-import signal
 import subprocess
 import time
 from collections.abc import Sequence
@@ -12,6 +11,7 @@ from typing import NamedTuple, Self
 
 from lognorm_audit import protocol
 from lognorm_audit.errors import AuditError
+from lognorm_audit.gate.descendants import kill_all
 from lognorm_audit.protocol import Message
 
 START_UP_SECONDS = 10.0  # added to the time-out for `hello`, since imports can be slow
@@ -98,7 +98,7 @@ def _last_line(text: str) -> list[str]:
 
 
 class _Process:
-    """One life of the command, in a process group of its own, with no blocking read or write."""
+    """One life of the command, in a session of its own, with no blocking read or write."""
 
     def __init__(self, argv: list[str]) -> None:
         pipe = subprocess.PIPE
@@ -130,8 +130,7 @@ class _Process:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._child.wait(grace)
         finally:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._child.pid, signal.SIGKILL)
+            kill_all(self._child.pid, (self._stdout.fileno(), self._stderr.fileno()))
             self._child.wait()
             for resource in (self._selector, self._stdout, self._stderr):
                 resource.close()
@@ -181,7 +180,8 @@ def _parse(line: bytes, request_id: int) -> Message:
         reply = protocol.decode(line.decode("utf-8-sig", errors="replace"))
     except ValueError:
         raise _Fault("garbage", f"the line {_shown(line)} is not a JSON object") from None
-    if reply.pop("id", None) != request_id:
+    echoed = reply.pop("id", None)
+    if isinstance(echoed, bool) or echoed not in (request_id, str(request_id)):
         raise _Fault("garbage", f'the line {_shown(line)} does not echo "id": {request_id}')
     return reply
 

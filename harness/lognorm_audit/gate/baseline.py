@@ -6,9 +6,11 @@ from typing import Annotated, Literal
 
 import msgspec
 
+from lognorm_audit import stored
 from lognorm_audit.digits import MARGIN, MOST_DIGITS
 from lognorm_audit.errors import AuditError
 from lognorm_audit.files import write_atomically
+from lognorm_audit.gate.kinds import ADAPTER_FAULTS
 from lognorm_audit.gate.runner import DEFAULT_DIGITS
 from lognorm_audit.record import Outcome, Regression, Result, Run
 from lognorm_audit.vectors import Corpus
@@ -35,23 +37,30 @@ class Gate:
 
     def __init__(self, path: Path, asked: float | None, updating: bool) -> None:
         self.path, self.updating = path, updating
-        stored = _read(path) if path.exists() else None
-        if stored is None and not updating:
+        old = read(path) if path.exists() and path.stat().st_size else None
+        if old is None and not updating:
             raise AuditError(f"there is no baseline {path}; create it with --update-baseline")
-        self.digits = asked or (stored.digits if stored else DEFAULT_DIGITS)
-        if stored and stored.digits != self.digits and not updating:
+        self.digits = asked or (old.digits if old else DEFAULT_DIGITS)
+        self._changes_digits = old is not None and old.digits != self.digits
+        if old and self._changes_digits and not updating:
             raise AuditError(
-                f"{path} was recorded at {stored.digits:g} digits, not {self.digits:g}; "
+                f"{path} was recorded at {old.digits:g} digits, not {self.digits:g}; "
                 "leave out --digits, or add --update-baseline"
             )
-        self._entries = stored.cases if stored and stored.digits == self.digits else {}
+        self._entries = old.cases if old else {}
 
     def apply(self, run: Run, corpus: Corpus, update_command: str) -> None:
         """Rewrite the file if updating; otherwise set `run.regression`."""
         keys = {case.id: case.key for case in corpus.cases}
         current = {name: old for name, old in self._entries.items() if keys.get(name) == old.inputs}
         if self.updating:
-            self._write(run, current | {new.id: _entry(new, keys[new.id]) for new in run.results})
+            fresh = {new.id: _entry(new, keys[new.id]) for new in run.results}
+            if self._changes_digits and (left_out := current.keys() - fresh.keys()):
+                raise AuditError(
+                    f"{self.path} has {len(left_out)} other cases, recorded at other digits; "
+                    "to change the digits, select them too"
+                )
+            self._write(run, current | fresh)
             return
         known = [(current[new.id], new) for new in run.results if new.id in current]
         if not known:
@@ -78,11 +87,8 @@ class Gate:
         write_atomically(self.path, f'{head[:-1]}, "cases": {{\n{lines}\n}}}}\n')
 
 
-def _read(path: Path) -> Baseline:
-    try:
-        return msgspec.json.decode(path.read_bytes(), type=Baseline)
-    except (OSError, ValueError, msgspec.DecodeError) as error:
-        raise AuditError(f"cannot read {path} as a baseline of format 1: {error}") from error
+def read(path: Path) -> Baseline:
+    return stored.read(path, Baseline, "a baseline")
 
 
 def _entry(result: Result, key: str) -> Entry:
@@ -95,6 +101,8 @@ def _worsening(old: Entry, new: Result) -> str | None:
         return f"a new failure: {new.detail or new.kind}"
     if old.outcome != new.outcome == "unsupported":
         return "became unsupported"
+    if new.kind in ADAPTER_FAULTS and old.kind not in ADAPTER_FAULTS:
+        return f"a wrong answer became no answer: {new.detail or new.kind}"
     for name, before in old.digits.items():
         if (now := new.outputs.get(name)) is None:
             if before > ALLOWED_LOSS:

@@ -102,12 +102,19 @@ def _mistakes(request: Message, right: dict[str, float]) -> Iterator[tuple[str, 
 def _is_lower_maximum(request: Message, given: dict[str, float], right: dict[str, float]) -> bool:
     sample, model = lognorm_fit.Sample(**request["sample"]), request["model"]
     free = [i for i, name in enumerate(given) if name not in request.get("fixed", {})]
-    score = np.asarray(lognorm_fit.score(sample, model, given))[free]
-    information = lognorm_fit.observed_information(sample, model, given)[np.ix_(free, free)]
-    # Half this squared length is what a Newton step would gain; the factor needs a maximum.
-    step = np.linalg.solve(np.linalg.cholesky(information), score)
+    try:
+        score = np.asarray(lognorm_fit.score(sample, model, given))[free]
+        information = lognorm_fit.observed_information(sample, model, given)[np.ix_(free, free)]
+        root = np.linalg.cholesky(information)
+    except (ValueError, ArithmeticError):  # outside the support, or not curved like a maximum
+        return False
+    # Towards the normal limit a Newton step gains almost nothing, but it is long.
+    step = np.linalg.solve(root.T, np.linalg.solve(root, score))
+    scales = digits.parameter_scales(model, given, request["sample"])
+    if max(abs(step) / np.array(list(scales.values()), dtype=float)[free]) > 1e-2:
+        return False
     loss = lognorm_fit.loglik(sample, model, right) - lognorm_fit.loglik(sample, model, given)
-    return bool(step @ step < min(loss / _CLOSER, 1e-4))
+    return bool(step @ score < min(loss / _CLOSER, 1e-4))
 
 
 def _lacks_jacobian(case: Case, reply: Message) -> bool:

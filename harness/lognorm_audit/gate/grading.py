@@ -14,6 +14,7 @@ Failure = tuple[str, str]  # a key of KINDS, and a sentence about this case
 
 _REPLY_LIMIT = 20_000  # characters of a reply that the record keeps
 _REASONS = [str(reason) for reason in Reason]
+_INFINITE = {"lower": ("-inf", "-infinity"), "upper": ("inf", "infinity", "+inf", "+infinity")}
 
 
 def grade(case: Case, exchange: Exchange, asked: float) -> Result:
@@ -88,7 +89,7 @@ def _compare_outputs(
             measures[name] = Measure(digits.round_down(correct), needed, case.attainable[name])
             if failure:
                 failures[name] = failure
-        elif not _is_same(reply[name], expected):
+        elif not _is_same(name, reply[name], expected):
             kind = "open-limit" if expected == protocol.OPEN else "wrong-value"
             failures[name] = kind, f"{name} is {reply[name]!r:.40}, not {expected}"
     if not failures:
@@ -104,7 +105,7 @@ def _compare_outputs(
 def _measure(
     name: str, value: Any, expected: Any, scale: Any, needed: float
 ) -> tuple[float, Failure | None]:
-    if value == protocol.OPEN:
+    if name in _INFINITE and _is_same(name, value, protocol.OPEN):
         return 0.0, ("open-limit", f"{name} is open, not {_short(expected)}")
     try:
         correct = digits.correct_digits(value, expected, scale)
@@ -118,9 +119,11 @@ def _measure(
     return correct, ("wrong-value" if correct < 2 else "inaccurate", detail)
 
 
-def _is_same(value: Any, expected: Any) -> bool:
+def _is_same(name: str, value: Any, expected: Any) -> bool:
+    if expected == protocol.OPEN:
+        return str(value).lower() in (protocol.OPEN, *_INFINITE[name])
     if expected == "-Infinity":
-        return str(value).lower() in ("-inf", "-infinity")
+        return str(value).lower() in _INFINITE["lower"]
     return bool(value == expected)
 
 

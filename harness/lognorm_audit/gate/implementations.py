@@ -82,7 +82,7 @@ def answer_safely(answer: Answerer, request: Message) -> Message:
     """An exception is that request's `error`, not the end of the run."""
     try:
         return answer(request)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         return {"status": "error", "message": f"{type(error).__name__}: {error}"}
 
 

@@ -32,6 +32,7 @@ _FLAGS = ("modified", "on_bound")
 _NUMBERS = (*_PARAMETERS, "loglik", "estimate", "lower", "upper", "standard_error")
 _ENTRY = re.compile(r"score_[1-3]|(matrix|covariance)_[1-3]_[1-3]")
 _MISSING = ("", ".", "NA")  # as a spreadsheet, SAS and R write it
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how xlsx and xls files begin
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -98,14 +99,19 @@ def _table(path: Path) -> tuple[list[str], list[tuple[int, list[str]]], bool]:
             content = stream.read(SIZE_LIMIT + 1)
         if len(content) > SIZE_LIMIT:
             raise AuditError(f"{path} is over the limit of {SIZE_LIMIT >> 20} MiB")
+        if content.startswith(_WORKBOOKS):
+            raise AuditError(f"{path} is a workbook; save it as CSV")
         wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
         separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+        text = re.sub(r"\Asep=.", "", text)  # Excel's hint
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
         rows = [(reader.line_num, row) for row in reader if "".join(row).strip()]
     except (OSError, csv.Error) as error:
         raise AuditError(f"cannot read {path}: {error}") from error
     header = [name.strip().lower() for name in rows[0][1]] if rows else []
+    if header[:1] == [""]:  # R and pandas number the rows
+        header, rows = header[1:], [(line, row[1:]) for line, row in rows]
     return header, rows[1:], separator != ","
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from rich.console import Console
+from rich.console import Console, Group
 from rich.table import Table
 from rich.text import Text
 
@@ -11,7 +11,7 @@ from lognorm_audit import protocol
 from lognorm_audit.gate.kinds import ADAPTER_FAULTS
 from lognorm_audit.record import TIERS, Record, Regression, Result, Run
 
-_FAILURE_LINES = 10  # what a screen of 24 lines has left after the table and the verdict
+SCREEN_LINES = 23  # of 24, since the prompt follows
 
 
 def show(record: Record, verbose: bool = False) -> None:
@@ -19,21 +19,29 @@ def show(record: Record, verbose: bool = False) -> None:
     for number, run in enumerate(record.runs):
         if number:
             console.print()
-        asked = f"{record.criteria.digits:g} digits asked"
-        title = f"{run.name} {run.version}".strip()
-        console.print(_text(f"{title}, {asked}: passed/graded (worst correct digits)", "bold"))
-        if graded := [result for result in run.results if result.outcome != "unsupported"]:
-            console.print(_table(graded))
-        for line in _every_failure(run, record) if verbose else _failures(run, record, console):
-            console.print(_text(line), no_wrap=not verbose, overflow="ellipsis", soft_wrap=verbose)
-        for line in _not_tested(run, record):
-            console.print(_text(line))
-        hint = " See each with --verbose." if run.verdict == "failed" and not verbose else ""
-        style = "green" if run.verdict == "passed" else "bold red"
-        console.print(_text(conformance(run) + hint, style))
-        if run.regression:
-            for line in regression_lines(run.regression, None if verbose else 5):
-                console.print(_text(line), soft_wrap=True)
+        _show_run(run, record, console, verbose)
+
+
+def _show_run(run: Run, record: Record, console: Console, verbose: bool) -> None:
+    title = f"{run.name} {run.version}".strip() + f", {record.criteria.digits:g} digits asked"
+    head: list[Text | Table] = [_text(f"{title}: passed/graded (worst correct digits)", "bold")]
+    if graded := [result for result in run.results if result.outcome != "unsupported"]:
+        head.append(_table(graded))
+    hint = " See each with --verbose." if run.verdict == "failed" and not verbose else ""
+    foot = [_text(line) for line in _not_tested(run, record)]
+    foot.append(_text(conformance(run) + hint, "green" if run.verdict == "passed" else "bold red"))
+    if run.regression:
+        foot += map(_text, regression_lines(run.regression, None if verbose else 3))
+    used = len(console.render_lines(Group(*head, *foot)))
+    console.print(*head, sep="\n")
+    if verbose:
+        for line in _every_failure(run, record):
+            console.print(_text(line), soft_wrap=True)
+    else:
+        for line in _failures(run, record, max(SCREEN_LINES - used, 1), console.width):
+            console.print(_text(line), no_wrap=True, overflow="ellipsis")
+    for text in foot:
+        console.print(text, soft_wrap=True)  # so that a command can be copied
 
 
 def conformance(run: Run) -> str:
@@ -59,7 +67,7 @@ def regression_lines(regression: Regression, most: int | None) -> Iterator[str]:
     }
     for title, cases in notes.items():
         if cases:
-            yield f"{title} ({len(cases)}): {_listed(cases, 80 if most else 10**9)}"
+            yield f"{title} ({len(cases)}): {_listed(cases, 70 - len(title) if most else 10**9)}"
     if worse or any(notes.values()):
         yield f"To accept this run as the baseline: {regression.update_command}"
 
@@ -94,28 +102,30 @@ def _by_kind(run: Run, record: Record) -> list[list[Result]]:
     return sorted(filter(None, groups), key=lambda group: TIERS.index(group[0].tier))
 
 
-def _failures(run: Run, record: Record, console: Console) -> Iterator[str]:
-    groups, room = _by_kind(run, record), _FAILURE_LINES
+def _failures(run: Run, record: Record, room: int, width: int) -> Iterator[str]:
+    """At most `room` lines: each kind, with its cases and an example where they fit."""
+    groups = _by_kind(run, record)
+    # Only the request and the reply can explain a broken adapter, so one pair is shown.
     fault = next((group[0] for group in groups if group[0].kind in ADAPTER_FAULTS), None)
-    # Only the request and the reply can explain a broken adapter, so one pair is always shown.
-    if fault and fault.reply and len(groups) > room // 2:
-        fault = None
+    example = [f"For example, {fault.id}:", *_exchange(fault)] if fault else []
+    if len(example) >= room or (fault and fault.reply and 2 * len(groups) + len(example) > room):
+        example, fault = [], None
+    room -= len(example)
     for shown, group in enumerate(groups):
         left = len(groups) - shown
         if room <= 1 < left:
-            yield f"{sum(map(len, groups[shown:])):3} more, of {left} other kinds"
+            rest = sum(map(len, groups[shown:]))
+            yield f"{rest:3} {'more' if shown else 'failures'}, of {left} kinds"
             break
         yield f"{len(group):3} {record.kinds[group[0].kind or '']}"
         room -= 1
-        if room >= left or shown < 2:
-            yield "    " + _listed([result.id for result in group], console.width - 4)
+        if room >= left or (shown < 2 and room > 1):
+            yield "    " + _listed([result.id for result in group], width - 4)
             room -= 1
         if room >= 2 * left and group[0] is not fault:
             yield f"    first: {group[0].detail}"
             room -= 1
-    if fault:
-        yield f"For example, {fault.id}:"
-        yield from _exchange(fault)
+    yield from example
 
 
 def _every_failure(run: Run, record: Record) -> Iterator[str]:
