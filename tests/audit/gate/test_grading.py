@@ -1,0 +1,169 @@
+"""Correct digits, the tolerance rule, and replies as strangers write them."""
+
+import math
+
+import mpmath
+import pytest
+
+from lognorm_audit import digits, protocol
+from lognorm_audit.gate.adapter import Exchange
+from lognorm_audit.gate.grading import grade
+from lognorm_audit.gate.kinds import KINDS
+from tests.audit.gate.helpers import VICTIM, case
+from tests.audit.gate.wrong import estimates
+
+RIGHT = {"status": "ok", "mu": 5.5, "sigma": 2.5}  # for the values 3 and 8
+COVARIANCE = [[3.125, 0], [0, 1.5625]]
+OPEN_LIMIT = "limits/lognormal3/nearly-symmetric/profile-threshold"
+
+
+def graded(reply, name=VICTIM, asked=12):
+    result = grade(case(name), Exchange(protocol.decode(protocol.encode(reply))), asked)
+    assert (result.outcome == "fail") == (result.kind in KINDS)
+    return result
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {},
+        {"mu": "5.5", "sigma": " +.25E+01 "},
+        {"iterations": 7, "threshold": "none", "message": ["fine"], "matrix": 0},
+        {"loglik": None, "covariance": None},
+        {"loglik": -math.log(2 * math.pi * 6.25) - 1, "covariance": COVARIANCE},
+    ],
+)
+def test_a_right_reply_passes_however_it_is_written(change):
+    assert graded(RIGHT | change).outcome == "pass"
+
+
+@pytest.mark.parametrize(
+    ("change", "kind"),
+    [
+        *(({"mu": x}, "not-finite") for x in (None, math.nan, math.inf, "NA", "-Inf", "nan")),
+        *(
+            ({"mu": x}, "malformed")
+            for x in (True, [5.5], {}, "", "5,5", "11/2", "0x5", "５.５", "open")
+        ),
+        *(({"status": x}, "malformed") for x in (None, "OK", ["ok"], {}, 0)),
+        *(({"mu": x}, "not-the-maximum") for x in (1e308, 10**400, "1e999999", -5.5)),
+        ({"sigma": 0}, "not-the-maximum"),
+        ({"sigma": -2.5}, "not-the-maximum"),
+        ({"sigma": 2.5 + 1e-9}, "stopped-short"),
+        ({"loglik": 0}, "wrong-extra"),
+        ({"loglik": math.nan}, "not-finite"),
+        ({"covariance": [3.125, 0, 0, 1.5625]}, "malformed"),
+        ({"covariance": [3.125, 1.5625]}, "malformed"),
+        ({"covariance": [[3.125], [0, 1.5625]]}, "malformed"),
+        ({"covariance": []}, "malformed"),
+        ({"covariance": "none"}, "malformed"),
+        ({"covariance": [[3.125, 0], [1e-6, 1.5625]]}, "wrong-extra"),
+        ({"status": "error"}, "error"),
+        ({"status": "no_estimate"}, "missed-estimate"),
+        ({"status": "invalid_input"}, "rejected-valid"),
+    ],
+)
+def test_a_wrong_reply_fails_with_its_kind(change, kind):
+    assert graded(RIGHT | change).kind == kind
+
+
+def test_a_missing_output_is_named():
+    assert graded({"status": "ok", "mu": 5.5}).detail == "sigma is missing"
+    assert graded({}).kind == "malformed"
+
+
+@pytest.mark.parametrize(
+    ("reply", "kind"),
+    [
+        ({"status": "no_estimate"}, None),
+        ({"status": "no_estimate", "reason": "sigma tends to 0"}, None),
+        ({"status": "no_estimate", "reason": "zero variance"}, None),
+        ({"status": "no_estimate", "reason": "sigma tends to infinity"}, "wrong-refusal"),
+        ({"status": "invalid_input"}, "wrong-refusal"),
+        ({"status": "error"}, "error"),
+        ({"status": "ok", "mu": 0.1, "sigma": 0}, "estimate-where-none"),
+    ],
+)
+def test_where_no_estimate_exists(reply, kind):
+    assert graded(reply, "mle/normal/all-equal").kind == kind
+
+
+def test_a_case_passes_at_the_digits_asked_and_not_beyond():
+    reply = RIGHT | {"sigma": 2.5 * (1 + 0.9e-6)}
+    assert graded(reply, asked=6).outcome == "pass"
+    assert graded(reply, asked=6.1).outcome == "fail"
+    assert graded(reply).digits == 6.0
+
+
+def test_no_more_is_asked_than_attainable_less_two():
+    offset = case("mle/normal/complete-10-offset-1e9")
+    allowed = offset.attainable["sigma"] - 2
+    assert allowed < 7
+    for factor, outcome in ((0.9, "pass"), (1.1, "fail")):
+        sigma = float(offset.expected["sigma"]) * (1 + factor * 10**-allowed)
+        assert graded(offset.expected | {"sigma": sigma}, offset.id).outcome == outcome
+
+
+def test_an_open_limit_is_a_word_or_the_infinity_on_its_side():
+    expected = case(OPEN_LIMIT).expected
+    for value, kind in (
+        ("open", None),
+        (-math.inf, None),
+        (math.inf, "open-limit"),
+        (0, "open-limit"),
+    ):
+        assert graded(expected | {"lower": value}, OPEN_LIMIT).kind == kind
+    closed = case("limits/normal/gupta-mice/profile-mu")
+    assert graded(closed.expected | {"upper": math.inf}, closed.id).kind == "open-limit"
+
+
+def test_the_side_that_was_not_asked_for_is_not_graded():
+    upper = case("limits/lognormal/two-detection-limits/wald-mean-side-upper")
+    assert graded(upper.expected | {"lower": 0}, upper.id).outcome == "pass"
+
+
+def test_an_impossible_sample_has_a_loglik_of_minus_infinity():
+    name = "loglik/lognormal3/threshold-20/outside"
+    for value, outcome in ((-math.inf, "pass"), ("-Inf", "pass"), (-1e308, "fail"), (None, "fail")):
+        assert graded({"status": "ok", "loglik": value}, name).outcome == outcome
+
+
+def test_a_huge_reply_is_abridged_in_the_record():
+    result = graded(RIGHT | {"trace": "x" * 500_000})
+    assert result.outcome == "pass"
+    assert len(str(result.reply)) < 30_000
+
+
+@pytest.mark.parametrize(
+    ("model", "parameters", "wanted"),
+    [
+        ("normal", {"mu": -7, "sigma": 2}, [7, 2]),
+        ("normal", {"mu": 0, "sigma": 2}, [2, 2]),
+        ("lognormal3", {"mu": 3, "sigma": 1, "threshold": 1}, [3, 1, 9]),
+        ("lognormal3", {"mu": 3, "sigma": 1, "threshold": 8}, [3, 1, 8]),
+        ("extended", {"shape": 0, "location": 1, "scale": 4}, [1, 4, 4]),
+    ],
+)
+def test_the_scales_of_parameters(model, parameters, wanted):
+    sample = {"exact": [12, 30], "left": [[10, 1]], "right": [[2, 1]], "interval": [[0, 11, 1]]}
+    assert list(digits.parameter_scales(model, parameters, sample).values()) == wanted
+
+
+def test_a_matrix_entry_is_scaled_by_its_diagonal():
+    matrix = [[4, 0], [0, 2500]]
+    found = digits.correct_digits([[4, 0.1], [0, 2500]], matrix, digits.matrix_scales(matrix))
+    assert found == pytest.approx(3)
+
+
+def test_digits_are_counted_beyond_float64_whatever_mpmath_is_set_to():
+    with mpmath.workdps(5):
+        assert digits.correct_digits("1." + "0" * 24 + "1", "1", 1) == pytest.approx(25)
+        assert mpmath.mp.dps == 5
+    assert digits.correct_digits(0.1, "0.1", 0.1) == pytest.approx(16.256, abs=1e-3)
+
+
+@pytest.mark.parametrize("threshold", [-1e3, -1e4, -1e5, -1e6, -1e7])
+def test_the_flat_approach_to_the_normal_limit_is_not_called_a_maximum(threshold):
+    shallow = case("mle/lognormal3/shallow-maximum-near-the-edge")
+    reply = estimates(shallow.request, fixed={"threshold": threshold})
+    assert graded(reply, shallow.id).kind == "not-the-maximum"
