@@ -84,12 +84,13 @@ def _maximum(request: Message, sample: Observations, reply: Message, least_digit
     if not _has_profile(request, sample):
         return Proof("local maximum", digits, enclosure)
     # The maximum just proved is among these, so all the others must be certainly lower.
-    heights = _local_maxima(model, sample)
-    if any(height > found.loglik for height in heights):
-        raise WrongAnswerError("the answer is a local maximum, but another one is higher")
-    if sum(height < found.loglik for height in heights) != len(heights) - 1:
-        raise NotProvedError("the answer is a local maximum, but another may be just as high")
-    return Proof("highest maximum", digits, enclosure, len(heights))
+    peaks = _local_maxima(model, sample)
+    rivals = [peak for peak in peaks if not peak.loglik < found.loglik]
+    if higher := [peak for peak in rivals if peak.loglik > found.loglik]:
+        raise WrongAnswerError(f"the local maximum at {_where(model, higher)} is higher")
+    if len(rivals) != 1:
+        raise NotProvedError(f"the local maxima at {_where(model, rivals)} may be equally high")
+    return Proof("highest maximum", digits, enclosure, len(peaks))
 
 
 def _no_maximum(request: Message, sample: Observations) -> Proof:
@@ -98,8 +99,8 @@ def _no_maximum(request: Message, sample: Observations) -> Proof:
             "that no maximum exists is proved only for three free parameters and a complete "
             "sample of two or more distinct values"
         )
-    if _local_maxima(request["model"], sample):
-        raise WrongAnswerError("the likelihood does have an interior local maximum")
+    if peaks := _local_maxima(request["model"], sample):
+        raise WrongAnswerError(f"there is a local maximum, at {_where(request['model'], peaks)}")
     return Proof("no maximum", {}, {}, maxima=0)
 
 
@@ -108,9 +109,14 @@ def _has_profile(request: Message, sample: Observations) -> bool:
     return is_complete and len(sample) > 1 and len(required_outputs(request)) == 3
 
 
-def _local_maxima(model: str, sample: Observations) -> list[arb]:
+def _local_maxima(model: str, sample: Observations) -> list[profile.Peak]:
     values = {x: count for (x, _), count in sample.items()}
     return profile.local_maxima(values, both_signs=model == "extended")
+
+
+def _where(model: str, peaks: list[profile.Peak]) -> str:
+    name = "shape" if model == "extended" else "sigma"
+    return " and ".join(f"{name} {float(peak.shape):.4g}" for peak in peaks)
 
 
 def _scales(model: str, parameters: list[arb], sample: Observations) -> list[arb]:

@@ -61,30 +61,33 @@ class Likelihood:
             if lower != upper:
                 total += count * _mass(self._standardised(lower, parameters)[0], z).log()
             elif isinstance(z, float):
-                raise NotProvedError("an observation is outside the support")
+                raise NotProvedError(
+                    "an observation lies outside the support at or near the answer"
+                )
             else:
-                total += count * (slope.log() - z * z / 2 - constant)
+                total += count * (slope.log() - 0.5 * z * z - constant)
         return total
 
     def _standardised(
         self, x: float, parameters: list[arb_series]
     ) -> tuple[arb_series | float, arb_series]:
         """The standard normal z that belongs to x, infinite outside the support, and dz/dx."""
+        # Products with inverses, because python-flint 0.8 cannot divide a series that is 0.
         if x in (-inf, inf):
             return x, arb_series([])
         if self.model == "normal":
             mu, sigma = parameters
-            return (arb(x) - mu) / sigma, 1 / sigma
+            return (arb(x) - mu) * sigma.inv(), sigma.inv()
         if self.model == "extended":
             shape, location, scale = parameters
-            u = (arb(x) - location) / scale
+            u = (arb(x) - location) * scale.inv()
             if _is_outside(1 + shape * u):
                 return (-inf if shape[0] > 0 else inf), arb_series([])
-            return u * _log1p_ratio(shape * u), 1 / (scale * (1 + shape * u))
+            return u * _log1p_ratio(shape * u), scale.inv() * (1 + shape * u).inv()
         mu, sigma, threshold = (*parameters, arb_series([], prec=3))[:3]
         if _is_outside(excess := arb(x) - threshold):
             return -inf, arb_series([])
-        return (excess.log() - mu) / sigma, 1 / (sigma * excess)
+        return (excess.log() - mu) * sigma.inv(), sigma.inv() * excess.inv()
 
 
 def _is_outside(argument: arb_series) -> bool:
@@ -115,4 +118,4 @@ def _mass(lower: arb_series | float, upper: arb_series | float) -> arb_series:
 def _above(z: arb_series | float) -> arb_series:
     if isinstance(z, float):
         return arb_series([int(z < 0)], prec=3)
-    return (z / arb(2).sqrt()).erfc() / 2
+    return (z * arb(2).rsqrt()).erfc() / 2

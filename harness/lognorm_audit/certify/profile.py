@@ -8,6 +8,7 @@ shows that the profile only rises beyond s = 2n. Up to there, it is subdivided.
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
+from typing import NamedTuple
 
 from flint import arb, arb_poly, arb_series
 
@@ -15,28 +16,38 @@ from lognorm_audit.certify.balls import TERMS, NotProvedError, sign
 
 ORDER = TERMS - 2  # of the Taylor forms; the slope costs one term
 MAX_CELLS = 4000
-MAX_WORK = 2_000_000  # cells times distinct values
+MAX_WORK = 1_000_000  # cells times distinct values
 HALVINGS = 120  # of a cell, before maxima are compared
 
 
-def local_maxima(values: dict[float, int], both_signs: bool) -> list[arb]:
-    """An enclosure of the log-likelihood at each local maximum.
+class Peak(NamedTuple):
+    shape: arb  # sigma, if it is positive
+    loglik: arb
 
-    `values` maps two or more values to their counts. A negative shape is the mirrored sample's
-    positive one.
-    """
-    sides = [Profile(values)]
-    if both_signs:
-        sides.append(Profile({-x: count for x, count in values.items()}))
+
+class Cell(NamedTuple):
+    """A range of s in which the slope has at most one root."""
+
+    lo: arb
+    hi: arb
+    end_signs: tuple[int, int]
+
+
+def local_maxima(values: dict[float, int], both_signs: bool) -> list[Peak]:
+    """All of them. `values` maps two or more values to their counts."""
     peaks, first_slopes = [], []
-    for side in sides:
-        cells = list(side.cells())
-        first_slopes.append(cells[0][2][0])
-        peaks += [(side, lo, hi) for lo, hi, slopes in cells if slopes == (1, -1)]
-    heights = [side.peak_height(lo, hi) for side, lo, hi in peaks]
+    for side in (1, -1) if both_signs else (1,):
+        # A negative shape is the mirrored sample's positive one.
+        profile = Profile({side * x: count for x, count in values.items()})
+        cells = list(profile.cells())
+        first_slopes.append(cells[0].end_signs[0])
+        for cell in cells:
+            if cell.end_signs == (1, -1):
+                sigma, loglik = profile.at(profile.narrowed(cell))
+                peaks.append(Peak(side * sigma, loglik))
     if first_slopes == [-1, -1]:  # it falls on both sides of shape 0
-        heights.append(sides[0].normal_height())
-    return heights
+        peaks.append(Peak(arb(0), profile.normal_loglik()))
+    return peaks
 
 
 class Profile:
@@ -67,11 +78,13 @@ class Profile:
         mean = total / self.n
         return mean, squares / self.n - mean * mean
 
-    def height(self, s: arb) -> arb:
+    def at(self, s: arb) -> tuple[arb, arb]:
+        """The best sigma, and the log-likelihood."""
         mean, variance = self._moments(arb_series([s], prec=1))
-        return self._loglik(variance[0]) + self.n * ((-(-s).expm1()).log() - mean[0])
+        jacobian = self.n * ((-(-s).expm1()).log() - mean[0])
+        return variance[0].sqrt(), self._loglik(variance[0]) + jacobian
 
-    def normal_height(self) -> arb:
+    def normal_loglik(self) -> arb:
         mean = sum((count * u for u, _, count in self.rest), arb(0)) / self.n
         squares = sum((count * u * u for u, _, count in self.rest), arb(0)) / self.n
         return self._loglik(squares - mean * mean)
@@ -80,7 +93,7 @@ class Profile:
         return -self.n * (((2 * arb.pi() * variance).log() + 1) / 2 + self.range.log())
 
     def slope(self, at: arb, order: int) -> list[arb]:
-        """Taylor coefficients of the derivative of `height` times 2 variance (1 - exp(-s)) / n.
+        """Taylor coefficients of the profile's derivative times 2 variance (1 - exp(-s)) / n.
 
         That factor is positive, and clears the denominators.
         """
@@ -91,27 +104,35 @@ class Profile:
         series = 2 * variance * decay - (1 - decay) * change
         return [series[k] for k in range(order + 1)]
 
-    def end_slopes(self, lo: arb, hi: arb) -> tuple[int, int] | None:
-        """The slope's signs at both ends, if it is certain to have at most one root between."""
+    def taylor_form(self, lo: arb, hi: arb) -> tuple[arb_poly, arb]:
+        """A polynomial in s - centre that encloses the slope from `lo` to `hi`, and that centre.
+
+        Its derivative encloses the slope's. From 0, the slope is first divided by its zeros there.
+        """
         cell = lo.union(hi)
         centre = lo if lo.is_zero() else cell.mid()
-        # Taylor's theorem with Lagrange's remainder, which also holds for the derivative.
-        terms = [*self.slope(centre, ORDER - 1), self.slope(cell, ORDER)[ORDER]]
-        form = arb_poly(terms[self.zeros_at_origin :] if lo.is_zero() else terms)
+        remainder = self.slope(cell, ORDER)[ORDER]  # Lagrange's
+        terms = [*self.slope(centre, ORDER - 1), remainder]
+        return arb_poly(terms[self.zeros_at_origin :] if lo.is_zero() else terms), centre
+
+    def end_signs(self, lo: arb, hi: arb) -> tuple[int, int] | None:
+        """The slope's signs at both ends, if it is certain to have at most one root between."""
+        form, centre = self.taylor_form(lo, hi)
+        cell = lo.union(hi)
         if everywhere := sign(form(cell - centre)):
             return everywhere, everywhere
         ends = sign(form(lo - centre)), sign(form(hi - centre))
         return ends if all(ends) and sign(form.derivative()(cell - centre)) else None
 
-    def cells(self) -> Iterator[tuple[arb, arb, tuple[int, int]]]:
-        """Cells that cover 0 < s <= 2n in order, each with its `end_slopes`."""
+    def cells(self) -> Iterator[Cell]:
+        """Cells that cover 0 < s <= 2n, in order."""
         edges = [arb(0), *(arb(2**k) for k in range((2 * self.n).bit_length() + 1))]
         pending = list(pairwise(edges))[::-1]
         allowed = min(MAX_CELLS, MAX_WORK // len(self.rest))
         for _ in range(allowed):
             lo, hi = pending.pop()
-            if slopes := self.end_slopes(lo, hi):
-                yield lo, hi, slopes
+            if signs := self.end_signs(lo, hi):
+                yield Cell(lo, hi, signs)
             else:
                 middle = ((lo + hi) / 2).mid()
                 pending += [(middle, hi), (lo, middle)]
@@ -119,11 +140,12 @@ class Profile:
                 return
         raise NotProvedError(f"the profile is not resolved within the limit of {allowed:,} cells")
 
-    def peak_height(self, lo: arb, hi: arb) -> arb:
-        """The height at the one point between `lo` and `hi` where rising turns to falling."""
+    def narrowed(self, cell: Cell) -> arb:
+        """A ball about the one point of the cell where rising turns to falling."""
+        lo, hi, _ = cell
         for _ in range(HALVINGS):
             middle = ((lo + hi) / 2).mid()
             if not (direction := sign(self.slope(middle, 0)[0])):
                 break
             lo, hi = (middle, hi) if direction > 0 else (lo, middle)
-        return self.height(lo.union(hi))
+        return lo.union(hi)
