@@ -64,7 +64,7 @@ def _call(answer: Answerer, request: Message) -> Exchange:
     seconds = time.perf_counter() - started
     try:
         return Exchange(protocol.decode(protocol.encode(reply)), seconds=seconds)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, RecursionError):
         return Exchange(None, "garbage", f"returned {reply!r:.200}, not a dict of JSON values")
 
 

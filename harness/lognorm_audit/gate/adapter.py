@@ -76,10 +76,12 @@ class Adapter:
             raise AuditError(f"cannot start {command}: {error.strerror}") from error
         exchange = process.exchange({"id": 0, "op": "hello"}, self.timeout + START_UP_SECONDS)
         if exchange.reply is None:
-            said = "".join(f"; it said {line!r:.200}" for line in _last_line(exchange.stderr))
+            said = f"; it said {line!r:.200}" if (line := complaint(exchange.stderr)) else ""
             raise AuditError(f"{command} did not answer hello: {exchange.detail}{said}")
         self.hello = exchange.reply
-        if (self.hello.get("status"), self.hello.get("protocol")) != ("ok", protocol.VERSION):
+        if self.hello.get("status") != "ok" or not _is(
+            self.hello.get("protocol"), protocol.VERSION
+        ):
             raise AuditError(
                 f'{command} must answer hello with "status": "ok" and "protocol": '
                 f"{protocol.VERSION}, but said {protocol.encode(self.hello):.200}"
@@ -92,9 +94,10 @@ class Adapter:
             process.end(grace)
 
 
-def _last_line(text: str) -> list[str]:
-    lines = [line for line in text.strip().splitlines() if line != "Execution halted"]  # R's
-    return lines[-1:]
+def complaint(stderr: str) -> str:
+    """The line most likely to name a cause; R and Node end with one that does not."""
+    lines = [line.strip() for line in stderr.strip().splitlines()]
+    return ([line for line in lines if "error" in line.lower()] or lines or [""])[-1]
 
 
 class _Process:
@@ -147,7 +150,7 @@ class _Process:
                 return line
             so_far = f", after the unfinished line {_shown(line)}" if line else ""
             if time.monotonic() > deadline:
-                hint = so_far or " (is the output flushed after each line?)"
+                hint = so_far or " (is each line answered at once, and flushed?)"
                 raise _Fault("timeout", f"no reply in {timeout:g} s{hint}")
             # Its children may hold the pipes open, so the end of output is no sign of a crash.
             status = self._child.poll()
@@ -180,10 +183,13 @@ def _parse(line: bytes, request_id: int) -> Message:
         reply = protocol.decode(line.decode("utf-8-sig", errors="replace"))
     except ValueError:
         raise _Fault("garbage", f"the line {_shown(line)} is not a JSON object") from None
-    echoed = reply.pop("id", None)
-    if isinstance(echoed, bool) or echoed not in (request_id, str(request_id)):
+    if not _is(reply.pop("id", None), request_id):
         raise _Fault("garbage", f'the line {_shown(line)} does not echo "id": {request_id}')
     return reply
+
+
+def _is(value: object, number: int) -> bool:
+    return not isinstance(value, bool) and value in (number, str(number))
 
 
 def _shown(line: bytes) -> str:

@@ -1,6 +1,7 @@
 """The implementations that can be named, and the process that `serve` makes of one."""
 
 import os
+import re
 import shlex
 import signal
 import sys
@@ -21,7 +22,10 @@ REQUEST_LIMIT = 1 << 26  # bytes in a request
 def command_for(name: str) -> list[str]:
     """The command that speaks the protocol for `name`, if that is installed."""
     if name not in NAMES:
-        raise AuditError(f"unknown implementation {name!r}; choose from {', '.join(NAMES)}")
+        raise AuditError(
+            f"unknown implementation {name!r}; choose from {', '.join(NAMES)}, "
+            "or start your own with --command"
+        )
     peer = PEERS.get(name)
     if peer and (advice := peer.missing()):
         raise AuditError(advice)
@@ -33,11 +37,15 @@ def command_for(name: str) -> list[str]:
 
 def split_command(command: str) -> list[str]:
     try:
-        if argv := shlex.split(command):
-            return argv
+        argv = shlex.split(command)
     except ValueError as error:
         raise AuditError(f"cannot read the command {command!r}: {error}") from error
-    raise AuditError("--command is empty")
+    if not argv:
+        raise AuditError("--command is empty")
+    unquoted = set(argv) & set(command.split())
+    if re.match(r"\w+=", argv[0]) or any(re.match(r"[|&;<]|[12]?>", word) for word in unquoted):
+        raise AuditError(f"--command runs no shell; for one, give it: sh -c {shlex.quote(command)}")
+    return argv
 
 
 def end_adapters_on_signals() -> None:

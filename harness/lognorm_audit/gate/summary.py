@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from lognorm_audit import protocol
+from lognorm_audit.gate.adapter import complaint
 from lognorm_audit.gate.kinds import ADAPTER_FAULTS
 from lognorm_audit.record import TIERS, Record, Regression, Result, Run
 
@@ -142,7 +143,8 @@ def _exchange(result: Result) -> Iterator[str]:
     yield f"    request: {protocol.encode(result.request)}"
     if result.reply is not None:
         yield f"    reply: {protocol.encode(result.reply)}"
-    yield from (f"    stderr: {line}" for line in result.stderr.strip().splitlines()[-2:])
+    if line := complaint(result.stderr):
+        yield f"    stderr: {line}"
 
 
 def _not_tested(run: Run, record: Record) -> Iterator[str]:

@@ -175,6 +175,9 @@ def test_a_cancelled_check_leaves_no_process_behind(number, tmp_path):
         ("./no-such-adapter", "cannot start ./no-such-adapter: No such file"),
         ("", "--command is empty"),
         ("python 'adapter.py", "No closing quotation"),
+        ("cd lib && ./adapter", "give it: sh -c 'cd lib && ./adapter'"),
+        ("THREADS=1 ./adapter", "runs no shell"),
+        ("sh -c 'echo Error: no file >&2; echo Execution halted >&2'", "it said 'Error: no file'"),
         ("true", "did not answer hello: it ended with exit status 0"),
         ("sh -c 'echo no licence >&2; exit 7'", "exit status 7; it said 'no licence'"),
         ("echo Welcome", "'Welcome' is not a JSON object"),
@@ -193,7 +196,7 @@ def test_an_adapter_that_does_not_flush_is_told_so(monkeypatch):
     monkeypatch.setattr(adapter, "START_UP_SECONDS", 0)
     monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     unflushed = [sys.executable, "-S", "-c", "import sys\nfor _ in sys.stdin: print('{}')"]
-    with pytest.raises(AuditError, match="is the output flushed"):
+    with pytest.raises(AuditError, match="and flushed"):
         runner.run_command(unflushed, [case(VICTIM)], 4, 0.3)
 
 

@@ -74,6 +74,14 @@ def test_every_method_op_model_and_scheme_has_an_answer():
         assert {case.tier for case in corpus().select(areas=[area])} == set(TIERS)
 
 
+def test_the_manual_counts_the_cases():
+    manual = (ROOT / "docs" / "vectors.md").read_text()
+    for area in vectors.REQUIREMENTS:
+        tiers = Counter(case.tier for case in corpus().select(areas=[area]))
+        counts = " | ".join(str(tiers[tier]) for tier in TIERS)
+        assert re.search(f"`{area}`.*{re.escape(counts)} ", manual), area
+
+
 def test_both_tables_1_are_covered_cell_for_cell():
     cases = corpus().select(["paper"], ids=["asymptotic-covariance/*"])
     rows = Counter((c.request["model"], c.request["q1"], c.request["q2"]) for c in cases)
