@@ -58,8 +58,9 @@ def test_the_fitted_line_is_the_fitted_distribution():
         (example("no-maximum.txt"), "--model lognormal3", 1, ["no estimate", "profile log-lik"]),
         (example("simulated-wells.csv"), "--by well", 0, ["MW-1, n = 12", "MW-2, n = 12"]),
         (">1\n>2", "--model lognormal3", 1, ["no estimate"]),
+        ("1e-200\n1\n1e200", "", 0, ["cannot be drawn"]),
     ],
-    ids=["intervals", "threshold", "extended", "no maximum", "groups", "all censored"],
+    ids=["intervals", "threshold", "extended", "no maximum", "groups", "all censored", "huge"],
 )
 def test_the_plot_shows_what_the_fit_found(tmp_path, text, options, status, labels):
     result = run(f"fit - --limits none --plot {tmp_path}/plot.svg {options}", text)

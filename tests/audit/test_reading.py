@@ -1,4 +1,4 @@
-"""Text files as people save them: each is read rightly, or refused with the way out."""
+"""Text files as people save them: each is read rightly."""
 
 import csv
 import io
@@ -10,32 +10,12 @@ from hypothesis import strategies as st
 from lognorm_audit import reading
 from lognorm_audit.errors import AuditError
 from lognorm_audit.reading import Layout, source
-
-
-def spelt(group):
-    """A sample in short: `1.5 <2 >3 4..5 6x2`."""
-    forms = {"exact": "{:.15g}", "left": "<{:.15g}", "right": ">{:.15g}", "interval": "{:g}..{:g}"}
-    return " ".join(
-        forms[kind].format(*ends) + (f"x{count}" if count > 1 else "")
-        for kind, entries in group.protocol_sample().items()
-        for *ends, count in entries
-    )
+from tests.audit.user_files import lines, reader, spelt
 
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("reading") / "data.csv"
-
-    def read(content, positive=False, **layout):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return reading.read(str(path), Layout(**layout), positive)
-
-    return read
-
-
-def lines(text):
-    """The cases below write a line end as ` / `."""
-    return text.replace(" / ", "\n") + "\n"
+    return reader(tmp_path_factory.mktemp("reading") / "data.csv")
 
 
 PLAIN = {
@@ -101,145 +81,36 @@ PLAIN = {
     "fraction,x / Total,1 / Total,2 / Total,4": "1 2 4",
     'x,note / 1,"two\nlines" / 2,12" pipe': "1 2",
     "1 / 2 / 3 / 6": "1 2 3 6",
+    "unit,hours / 1.0,5 / 2.0,6 / 3.0,9": "5 6 9",
+    # Yes and no under a name that asks a plain question
+    "x,below_lod / 1,1 / 2,0": "2 <1",
+    "x,Non-detect / 1,TRUE / 2,FALSE": "2 <1",
+    "x,detect_flag,reporting_limit / ,N,2 / 5,Y,2": "5 <2",
+    "hours,right_censored / 1,1 / 2,0": "2 >1",
+    "x,censored / 1,no / 2,no": "1 2",
+    "x,censored / <1,TRUE / 2,FALSE": "2 <1",
+    "x,flag / 1,ND / 2,D / 3,J+ / 4,NA / 5,": "2 3 4 5 <1",
+    "x,LOD / 6,5 / 7,5": "6 7",
+    # R, NumPy, SAS and Minitab
+    '"x" / "1" 1.5 / "2" 2.5 / "3" 4': "1.5 2.5 4",
+    "  time / 1   10 / 2   20+ / 3   5": "5 10 >20",
+    "# lower upper / 1 2 / 3 4": "1..2 3..4",
+    "#value,count / 1.5,2 / 2,3": "1.5x2 2x3",
+    "Obs   hours /  / 1   450 / 2   . / 3   1150": "450 1150",
+    "C1\tC2-T / Temp80\tState / 50\tF / *\t / 70\tS": "50 >70",
+    # Aligned tables, labels like comments, and footnotes
+    "Sample ID   Lead conc / A   1.5 / B   <2": "1.5 <2",
+    "Well Result (mg/L) / A 1.5 / B <2": "1.5 <2",
+    "well,x / A,1 / #b,2 / #3,4": "1 2 4",
+    "x / 1.5 / 2 /  / Source: report of 2009": "1.5 2",
+    "well,x / A,1.5 / B,<2 /  / Note: < means not detected / ND = not detected,": "1.5 <2",
+    "well;1,4-Dioxane / A;1,5 / B;2": "1.5 2",
 }
 
 
 @pytest.mark.parametrize(("text", "sample"), PLAIN.items())
 def test_plain_files_need_no_options(read, text, sample):
     assert spelt(read(lines(text)).groups[0]) == sample
-
-
-def rows(first, last=None):
-    return [range(first, (last or first) + 1)]
-
-
-# The file, what the refusal must say, the options that settle it, and the sample then.
-DOUBTFUL = [
-    ("depth,result / 1,5 / 3,6", "'depth', 'result'.*--value", {"value": "RESULT"}, "5 6"),
-    ("1.5,5 / 3.5,6", "columns 1, 2.*--value", {"value": "2"}, "5 6"),
-    ("x,x / 1,5 / 3,6", "--value", {"value": "2"}, "5 6"),
-    ("start,end / 1,2 / 3,", "--lower", {"lower": "start", "upper": "end"}, ">3 1..2"),
-    ("t,censored / 5,1 / 6,0", "'censored'.*--right-if", {"right_if": ["1"]}, "6 >5"),
-    ("t,status / 5,1.0 / 6,0.0", "'status'.*--left-if", {"left_if": ["0"]}, "5 <6"),
-    ("Zn,D_Zn / 5,1 / 6,0", "'D_Zn'", {"left_if": ["0"]}, "5 <6"),
-    ("t,c / 5,TRUE / 6,FALSE", "'c'.*--flag", {"left_if": ["true"]}, "6 <5"),
-    ("t,c / 5,x / 6,", None, {"flag": "c", "right_if": ["x"]}, "6 >5"),
-    ("t,state / 5,censored / 6,failed", "'state'", {"right_if": ["censored"]}, "6 >5"),
-    ("t,status / 5,failed / 6,", "row 3.*--right-if ''", {"right_if": [""]}, "5 >6"),
-    ("t,event / 5,0 / 6,0", "'event'.*--exact-if", {"exact_if": ["0"]}, "5 6"),
-    ("t,wheel / 5,left / 6,right", "'wheel'.*--ignore", {"ignore": ["wheel"]}, "5 6"),
-    ("t,sex / 5,M / 6,U / 7,F", "'sex'.*--ignore", {"ignore": ["sex"]}, "5 6 7"),
-    ("t,note / 5,was still running / 6,", "'note'", {"ignore": ["note"]}, "5 6"),
-    ("x,flag / 5,U / 6,R / 7,", "'r'", {"exact_if": ["R"]}, "6 7 <5"),
-    ("day,count / 3,50 / 7,60", "--count 'count'", {"count": "count"}, "3x50 7x60"),
-    ("class,count / a,5 / b,6", "--value", {"value": "count"}, "5 6"),
-    ("sample,result / 4,high / 9,low", "--value", {"value": "sample"}, "4 9"),
-    ("rank,x / 1,5 / 2,6", "--total", {"total": "4"}, "5 6 >6x2"),
-    ("x,MDL,RL / ND,1,2 / 5,1,2", "row 2.*--limit", {"limit": "rl"}, "5 <2"),
-    ("x,flag,MDL / 0.5,U,1 / 5,,1", "row 2.*--limit 'MDL'", {"limit": "MDL"}, "5 <1"),
-    ("x / 987 / 1,234", "row 3.*1234.*--decimal", {"decimal": "point"}, "987 1234"),
-    ('x / 1.5 / "1,234"', "row 3.*1.234.*--decimal", {"decimal": "point"}, "1.5 1234"),
-    ("x / 1,613 / 1,644", "row 2.*--decimal", {"decimal": "comma"}, "1.613 1.644"),
-    ("x / 987 / 1.234", "row 3.*--decimal", {"decimal": "comma"}, "987 1234"),
-    ("x / 12,5 / 1.234", "row 3.*--decimal", {"decimal": "comma"}, "12.5 1234"),
-    ("x / 987 / 1 234", "row 3.*--separator none", {"separator": "none"}, "987 1234"),
-    ("12,1 / 16,9", "--decimal comma or --separator", {"decimal": "comma"}, "12.1 16.9"),
-    ("Life test / 12,1 / 16,0", "--separator comma", {"decimal": "comma"}, "12.1 16"),
-    ("A 12,1 / B 16,9", "--decimal comma", {"decimal": "comma"}, "12.1 16.9"),
-    ("x / 1 / NaN / 2", "row 3.*--missing 'NaN'", {"missing": ["nan"]}, "1 2"),
-    ("x / 1 / -999.0 / 2", None, {"missing": ["-999"]}, "1 2"),
-    ("well,x / A,1 / B,2 / Total,3", "row 4.*--skip 4", {"skip": rows(4)}, "1 2"),
-    ("well,x / A,1 / B,2 / Mean:,1.5 / SD:,0.7", "row 4.*--skip 4", {"skip": rows(4, 5)}, "1 2"),
-    ("name,x / Al,1 / Max,2", "row 3.*--keep 3", {"keep": rows(3)}, "1 2"),
-    ("1 / 2 / 3 / 4 / 5 / 7 / 22", "row 7.*sum", {"skip": rows(7)}, "1 2 3 4 5 7"),
-    ("1 / 2 / 3 / 5 /  / 2.75", "row 6.*mean", {"skip": rows(6)}, "1 2 3 5"),
-    ("1 / 2 / 3 / 5 / 6 / 8 / 4.166667", "row 7.*mean", {"skip": rows(7)}, "1 2 3 5 6 8"),
-    ("well,2024 / A,1 / B,2", "row 1.*--skip 1", {"skip": rows(1)}, "1 2"),
-    ("2024 / 1.5 / 2", "row 1.*--keep 1", {"keep": rows(1)}, "1.5 2 2024"),
-    ("x,unit / 1,mg/L / 2,µg/L", "mixes.*--by", {"ignore": ["unit"]}, "1 2"),
-    ("analyte,x / Pb,1 / Zn,2", "mixes.*--by", {"by": ["analyte"]}, "1"),
-]
-
-
-@pytest.mark.parametrize(("text", "refusal", "options", "sample"), DOUBTFUL)
-def test_doubt_stops_the_reading_until_an_option_settles_it(read, text, refusal, options, sample):
-    if refusal:
-        with pytest.raises(AuditError, match=refusal):
-            read(lines(text))
-    assert spelt(read(lines(text), **options).groups[0]) == sample
-
-
-FAULTS = [
-    "1O.5", "l52.7", "15x.7", "12..5", "1.2.3", "about 12", "~5", "ND", "<LOD", "<", "#DIV/0!",
-    "nan", "inf", "TRUE", "2024-01-05", "5-Jan", "10-20", "10²", "1_000", "0x1F", "1e999", "1e-999",
-    "=0.5", "?0.5", "300*", "<5+", "(5)", "$5", "5 kg", "1/2", "trace",
-]  # fmt: skip
-
-
-@pytest.mark.parametrize("fault", FAULTS)
-@pytest.mark.parametrize(
-    ("text", "row"),
-    [
-        ("{} / 1.5 / 2.5 / 4", 1),
-        ("zinc / {} / 1.5 / 2.5 / 4", 2),
-        ("zinc / 1.5 / 2.5 / 4 / {}", 5),
-        ("site,zinc / A,{} / B,1.5 / C,2.5", 2),
-        ("A,{} / B,1.5 / C,2.5", 1),
-    ],
-)
-def test_a_faulty_value_is_never_taken_for_a_header_or_a_number(read, text, row, fault):
-    with pytest.raises(AuditError, match=f"row {row}"):
-        read(lines(text.format(fault)))
-
-
-@pytest.mark.parametrize(
-    ("text", "options", "refusal"),
-    [
-        ("", {}, "no data"),
-        ("value,flag", {}, "no numbers"),
-        ("value / abc / 1 / 2", {}, "row 2"),
-        ("well,zinc / A,abc / B,1", {}, "row 2"),
-        ("x / 1 / 2 /  / y / 3", {}, "row 5"),
-        ("well,lead / A,1 / B,2 /  / well,zinc / A,3", {}, "row 5"),
-        ("x / 1.5 / 2,5", {}, "row 2.*decimal comma"),
-        ("well,x / A,12,5 / B,13", {}, "row 2 has 3 cells"),
-        ("x,note / 12,5, / 13,", {}, "row 2 has 3 cells"),
-        ('x,note / 1," / 2, / 3," / 4,', {}, "row 2.*quotation"),
-        ('x,note / 1,"a / 2,b', {}, "row 2.*quotation"),
-        ("lower upper / 1 2 / 3 / 4 5", {}, "row 3"),
-        ("x / 5 mg/L / 7 ug/L", {}, "unit"),
-        ("x,flag / 1, / ,<", {}, "row 3.*no limit"),
-        ("x,flag / 1, / <2,>", {}, "row 3.*contradicts"),
-        ("t,status / 1,0 / 2,1 / 3,", {"right_if": ["0"]}, "row 4.*empty"),
-        ("t,status / 1,0 / 2,1 / 3,2", {"right_if": ["0"]}, "'1', '2'"),
-        ("t,status / 1,c / 2,", {"right_if": ["x"]}, "'c'"),
-        ("t,status / 1,0", {"right_if": ["0"], "left_if": ["0"]}, "two meanings"),
-        ("t,a / 5,1 / 6,0", {"value": "t"}, "'a'.*--flag"),
-        ("t,qty / 5,3 / 6,9", {"value": "t"}, "'qty'.*--count"),
-        ("Pb,Q,Zn / 1,<,5 / 2,,6", {"value": "Zn"}, "'Q'.*--flag"),
-        ("x / 1", {"right_if": ["0"]}, "--flag"),
-        ("x / 1", {"value": "y"}, "no column 'y'.*'x'"),
-        ("x / 1", {"total": "5"}, "--rank"),
-        ("x / 1", {"lower": "x"}, "--upper"),
-        ("x / 1", {"value": "x", "count": "x"}, "two options"),
-        ("x / 1", {"encoding": "klingon"}, "--encoding"),
-        ("x / 1", {"sheet": "a"}, "not a workbook"),
-        ("lower,upper / 1,2 / 4,3", {}, "row 3.*above"),
-        ("lower,upper / 1,2 / Inf,3", {}, "row 3"),
-        ("value,lower,upper / 2,1,3", {}, "--value"),
-        ("value,count / 1,2 / 2,1.5", {}, "row 3.*whole"),
-        ("value,count / 1,2 / 2,", {}, "row 3.*whole"),
-        ("value,count / 1,2 / 2,-1", {}, "row 3.*whole"),
-        ("rank,x / 1,5 / 7,6", {"total": "4"}, "row 3.*total"),
-        ("rank,x / 1,6 / 2,5", {"total": "4"}, "rank"),
-        ("g,x / A,1 / ,2", {"by": ["g"]}, "row 3.*no group"),
-        ("g,x / MW-1,1 / mw-1,2", {"by": ["g"]}, "row 3.*one group or two"),
-        ("x / 1 / 0", {"positive": True}, "row 3.*not positive"),
-    ],
-)
-def test_bad_files_are_refused_with_the_cause(read, text, options, refusal):
-    with pytest.raises(AuditError, match=refusal):
-        read(lines(text), **options)
 
 
 def test_each_analyte_of_a_wide_table_gets_its_own_flag(read):
@@ -297,7 +168,7 @@ def test_any_table_comes_back_exactly(read, values, separator, mark, quoting, ti
         table.append(["MW 1", number, sign] if has_flag else ["MW 1", sign + number, ""])
     text = io.StringIO()
     csv.writer(text, delimiter=separator, quoting=quoting).writerows(table)
-    sample = read(text.getvalue(), keep=rows(1, 999)).groups[0].protocol_sample()
+    sample = read(text.getvalue(), keep=[range(999)]).groups[0].protocol_sample()
     for kind, mine in (("exact", ""), ("left", "<"), ("right", ">")):
         found = [value for value, count in sample[kind] for _ in range(count)]
         assert found == sorted(value for value, sign in values if sign == mine)

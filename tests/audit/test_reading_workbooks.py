@@ -8,7 +8,7 @@ import pytest
 
 from lognorm_audit import reading
 from lognorm_audit.errors import AuditError
-from tests.audit.test_reading import spelt
+from tests.audit.user_files import spelt
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Running `fit` and `verify` as a user does."""
+"""Users' files, and reading, fitting and verifying them as a user does."""
 
 import json
 import shlex
@@ -8,6 +8,7 @@ import numpy as np
 from click.testing import CliRunner
 from scipy import stats
 
+from lognorm_audit import reading
 from lognorm_audit.cli import main
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -40,3 +41,26 @@ def reply(command, text=None, status=0):
     result = run(f"{command} --json", text)
     assert result.exit_code == status, result.output
     return json.loads(result.stdout)
+
+
+def spelt(group):
+    """A sample in short: `1.5 <2 >3 4..5 6x2`."""
+    forms = {"exact": "{:.15g}", "left": "<{:.15g}", "right": ">{:.15g}", "interval": "{:g}..{:g}"}
+    return " ".join(
+        forms[kind].format(*ends) + (f"x{count}" if count > 1 else "")
+        for kind, entries in group.protocol_sample().items()
+        for *ends, count in entries
+    )
+
+
+def lines(text):
+    """The tests write a line end as ` / `."""
+    return text.replace(" / ", "\n") + "\n"
+
+
+def reader(path):
+    def read(content, positive=False, **layout):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return reading.read(str(path), reading.Layout(**layout), positive)
+
+    return read

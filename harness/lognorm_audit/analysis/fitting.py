@@ -33,19 +33,18 @@ class Question:
 
 def analyse(groups: Sequence[Group], question: Question) -> list[Message]:
     is_large = len(groups) > PROFILE_GROUPS or sum(group.rows for group in groups) > PROFILE_ROWS
-    has_profile = not (question.model == "extended" and question.fixed)
-    kind = question.limits or ("profile" if has_profile and not is_large else "wald")
+    kind = question.limits or ("wald" if is_large else "profile")
     return [_reply(group, question, kind) for group in groups]
 
 
 def _reply(group: Group, question: Question, kind: str) -> Message:
     model, fixed = question.model, question.fixed
     method = "mle" if question.method == ALL else question.method
-    reply = estimate(group.sample, model, method, fixed)
+    fit, reply = _attempt(group.sample, model, method, fixed)
     reply |= {"model": model, "method": method, "fixed": fixed}
     reply |= {"n": sum(group.tally.values()), "observations": group.tally}
-    if reply["status"] == "ok":
-        reply["quantities"] = _quantities(group, question, reply, kind)
+    if fit:
+        reply["quantities"] = _quantities(fit, question, kind)
     elif reply["status"] == "no_estimate":
         reply["advice"] = advise(reply["reason"], group.sample, model, method, fixed)
     if question.method == ALL:
@@ -57,24 +56,30 @@ def _reply(group: Group, question: Question, kind: str) -> Message:
 def estimate(
     sample: lognorm_fit.Sample, model: str, method: str, fixed: dict[str, float]
 ) -> Message:
+    return _attempt(sample, model, method, fixed)[1]
+
+
+def _attempt(
+    sample: lognorm_fit.Sample, model: str, method: str, fixed: dict[str, float]
+) -> tuple[lognorm_fit.Fit | None, Message]:
     try:
         fit = lognorm_fit.fit(sample, model, method, fixed)
         reply = {"status": "ok", **serving.fit_outputs(fit)}
     except lognorm_fit.NoEstimateError as error:
-        return {"status": "no_estimate", "reason": str(error.reason)}
+        return None, {"status": "no_estimate", "reason": str(error.reason)}
     except lognorm_fit.UnsupportedError as error:
-        return {"status": "unsupported", "message": str(error)}
+        return None, {"status": "unsupported", "message": str(error)}
     except ValueError as error:
-        return {"status": "invalid_input", "message": str(error)}
+        return None, {"status": "invalid_input", "message": str(error)}
     except ArithmeticError as error:
-        return {"status": "error", "message": str(error)}
+        return None, {"status": "error", "message": str(error)}
     if fit.standard_errors:
         reply["standard_errors"] = {k: v for k, v in fit.standard_errors.items() if k not in fixed}
     try:
         name, arguments = fit.scipy_parameters
     except (ValueError, ArithmeticError):
-        return reply  # SciPy has no such distribution
-    return reply | {"scipy": {"distribution": name, **arguments}}
+        return fit, reply  # SciPy has no such distribution
+    return fit, reply | {"scipy": {"distribution": name, **arguments}}
 
 
 def parameters_of(reply: Message, model: str) -> dict[str, float]:
@@ -89,30 +94,30 @@ def exit_status(reply: Message, question: Question) -> int:
     return _EXIT_STATUS[reply["status"]]
 
 
-def _quantities(group: Group, question: Question, reply: Message, kind: str) -> list[Message]:
-    model, parameters = question.model, parameters_of(reply, question.model)
+def _quantities(fit: lognorm_fit.Fit, question: Question, kind: str) -> list[Message]:
+    model, parameters = fit.model, fit.parameters
     rows: list[Message] = [{"quantity": k, "estimate": v} for k, v in parameters.items()]
     for row in rows:
-        if row["quantity"] in reply.get("standard_errors", ()):
-            row["standard_error"] = reply["standard_errors"][row["quantity"]]
+        if fit.standard_errors and row["quantity"] not in fit.fixed:
+            row["standard_error"] = fit.standard_errors[row["quantity"]]
     if model != "normal":
         rows.append({"quantity": "mean", "estimate": quantities.mean(model, parameters)})
     for p in question.quantiles:
         value = float(quantities.value_at(model, parameters, ndtri(p)))
         rows.append({"quantity": "quantile", "p": p, "estimate": value})
 
-    if reply["method"] == "mle" and kind != "none" and len(question.fixed) < len(parameters):
+    if fit.method == "mle" and kind != "none" and len(question.fixed) < len(parameters):
         for row in rows:
             if row["quantity"] not in question.fixed:
-                row |= _limits(group.sample, question, row, kind)
+                row |= _limits(fit, question, row, kind)
     return rows
 
 
-def _limits(sample: lognorm_fit.Sample, question: Question, row: Message, kind: str) -> Message:
+def _limits(fit: lognorm_fit.Fit, question: Question, row: Message, kind: str) -> Message:
     settings: Message = {"kind": kind, "level": question.level, "side": question.side}
     try:
         limits = lognorm_fit.confidence_limits(
-            sample, question.model, row["quantity"], row.get("p"), fixed=question.fixed, **settings
+            fit, question.model, row["quantity"], row.get("p"), fixed=question.fixed, **settings
         )
     except (ArithmeticError, ValueError) as error:
         return {"message": str(error)}

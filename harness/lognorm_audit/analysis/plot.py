@@ -22,6 +22,7 @@ from lognorm_audit.report.profile import draw_profile
 from lognorm_fit import Sample
 
 Parameters = Mapping[str, float]
+_LARGEST = 1e150  # beyond it, the arithmetic of an axis overflows
 _TAILS = np.array([1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 0.01, 0.05, 0.2])
 _TICKS = np.concatenate([_TAILS, [0.5], 1 - _TAILS[:1:-1]])
 
@@ -58,13 +59,16 @@ def draw_probability(
     claim: Parameters | None = None,
 ) -> None:
     """Normal scores against the data, on the scale that makes the fit a straight line."""
+    if np.abs(sample.points()).max() > _LARGEST:
+        axes.text(0.5, 0.5, f"values past {_LARGEST:g} cannot be drawn", ha="center")
+        return
     values, probabilities, is_exact = plotting_positions(sample)
     scores = ndtri(probabilities)
     origin = fit.get("threshold", 0.0) if fit else 0.0
     is_log = model == "lognormal" or (model == "lognormal3" and fit is not None)
 
     def mark(x: Floats, y: Floats, style: str, name: str, **settings: Any) -> None:
-        shown = np.isfinite(x) & (x > origin if is_log else True)
+        shown = (np.abs(x) <= _LARGEST) & (x > origin if is_log else True)
         if shown.any():
             axes.plot(x[shown] - origin, y[shown], style, label=name, **settings)
 
@@ -114,6 +118,8 @@ def draw_likelihood(
     axes: Axes, sample: Sample, model: str, fit: Parameters | None, claim: Parameters | None = None
 ) -> None:
     """The profile over the threshold or, as `extended` allows either skew, over the shape."""
+    if np.abs(sample.points()).max() > _LARGEST:
+        return
     if model == "lognormal3":
         claims = {"claim": claim["threshold"]} if claim and "threshold" in claim else {}
         if len(sample.exact) + len(sample.left) + len(sample.interval):  # else there is no edge

@@ -66,7 +66,7 @@ def is_plainly_flag(column: Column) -> bool:
     codes = _codes(column)
     known = _CENSORED | words.DETECTED | words.UNREMARKED
     is_doubtful = codes & words.DOUBTFUL and not codes & words.DETECTED
-    is_known = (bool(codes) and codes <= known and not is_doubtful) or codes == {"f", "s"}
+    is_known = (bool(codes) and codes <= known and not is_doubtful) or codes - {""} == {"f", "s"}
     return column.is_named(words.FLAG) or is_known
 
 

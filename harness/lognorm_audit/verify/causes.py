@@ -108,7 +108,7 @@ def _runaway(
     if threshold is None or not len(edges):
         return []
     edge = float(edges.min())
-    distance, span = edge - threshold, float(np.ptp(edges)) or 1.0
+    distance, span = edge - threshold, float(edges.max()) - edge or 1.0
     if distance < -1e-3 * span:
         return [f"the threshold is beyond the {end} observation, which then could not occur"]
     if distance <= 4 * np.spacing(abs(edge)):
