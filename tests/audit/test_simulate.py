@@ -169,6 +169,12 @@ def test_a_fault_on_a_worker_keeps_its_message(cluster):
     assert "mle cannot fit this design" in outcome.output
 
 
+def test_jobs_cannot_go_with_a_scheduler(cluster):
+    outcome = simulate("-n 10 --jobs 2 --scheduler", cluster.scheduler_address)
+    assert outcome.exit_code == 2
+    assert "cannot go with --scheduler" in outcome.output
+
+
 def test_workers_must_have_this_version(cluster, monkeypatch):
     monkeypatch.setattr(workers, "__version__", "0.0.0")
     outcome = simulate("-n 10 --scheduler", cluster.scheduler_address)

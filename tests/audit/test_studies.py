@@ -116,14 +116,14 @@ def test_every_study_at_the_papers_replications():
         ("0.513", None, None),  # 4 * sqrt(1 + 10) * 0.001 + 0.0005 = 0.0138 is allowed
         ("0.514", None, "unexplained"),
         ("0.486", None, "unexplained"),
-        ("0.600", "0.502", None),
-        ("0.600", "0.510", "stale entry: corrected to 0.510"),
+        ("0.600", "0.506", None),  # 4 * sqrt(2) * 0.001 + 0.0005 = 0.0062 is allowed
+        ("0.600", "0.507", "stale entry: corrected to 0.507"),
         ("0.505", "0.500", "stale entry: the cell agrees as read"),
     ],
 )
 def test_both_errors_and_the_rounding_are_allowed_for(read, corrected, complaint):
     cell = Cell("paper/table", "n=10", "bias_mu", read, 3, 1000)
-    entry = corrected and Erratum(cell.table, cell.at, read, corrected, "not-reproduced", "", None)
+    entry = corrected and Erratum("", "", read, corrected, "not-reproduced", "", None, 0.001)
     fault = standing.sampled_fault(cell, Figure(0.5, 0.001, 10_000), entry, times=10, limit=4)
     assert fault is None if complaint is None else complaint in fault
 

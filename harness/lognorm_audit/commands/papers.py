@@ -8,8 +8,10 @@ from rich.console import Console
 from lognorm_audit.errors import AuditError
 from lognorm_audit.papers import display, ledger
 from lognorm_audit.papers.audit import PAPER_NAMES, TABLES, Audit
-from lognorm_audit.papers.standing import LEDGER_TIMES, Outcome
+from lognorm_audit.papers.standing import Outcome
 from lognorm_audit.papers.transcripts import PAPERS
+
+TIMES = 10
 
 
 @click.command()
@@ -20,7 +22,7 @@ from lognorm_audit.papers.transcripts import PAPERS
 @click.option(
     "--times",
     type=click.IntRange(1, 100),
-    help=f"This many times the papers' replications.  [default: {LEDGER_TIMES}]",
+    help=f"This many times the papers' replications.  [default: {TIMES}]",
 )
 @click.option("--jobs", type=click.IntRange(min=1), help="Local processes.  [default: all cores]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the studies on this Dask cluster.")
@@ -57,7 +59,7 @@ def command(
     results = {"Deterministic": [audit.recompute(cell) for cell in deterministic]}
     note = f"{len(sampled):,} Monte Carlo cells were not rerun: add --monte-carlo."
     if monte_carlo:
-        times = times or LEDGER_TIMES
+        times = times or TIMES
         results["Monte Carlo"] = audit.simulate(sampled, times, jobs, scheduler)
         note = (
             f"Monte Carlo: {times} times the papers' replications; a cell agrees within its "

@@ -58,10 +58,11 @@ class Audit:
         outcomes = []
         for cell in cells:
             ours, erratum, places = found[cell], self.erratum(cell), cell.decimals + 1
-            fault = standing.sampled_fault(cell, ours, erratum, times, self.limit)
+            fault = standing.sampled_fault(
+                cell, ours, erratum, times, self.limit, replayed.get(cell)
+            )
             text = f"{ours.value:z.{places}f} ± {ours.standard_error:.{places}f}"
             if cell in replayed:
-                fault = fault or standing.replay_fault(cell, replayed[cell], times, self.limit)
                 text += f", replayed {cell.write(replayed[cell].value)}"
             outcomes.append(Outcome(cell, text, erratum, fault))
         return outcomes

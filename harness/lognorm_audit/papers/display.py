@@ -50,5 +50,5 @@ def show_ledger(entries: Sequence[Entry], console: Console) -> None:
         console.print(f"{entry.source}: {entry.kind}", style="bold")
         console.print(entry.evidence)
         for item in entry.items:
-            console.out(f"  {item.at}: {item.read} -> {item.corrected}")
+            console.out(f"  {item.at}: {item.read} -> {item.with_error}")
         console.print()

@@ -15,6 +15,12 @@ class Item(msgspec.Struct, forbid_unknown_fields=True):
     at: str
     read: str
     corrected: str
+    standard_error: float = 0.0  # of a corrected value that comes from our own simulation
+
+    @property
+    def with_error(self) -> str:
+        error = f" ± {self.standard_error:g}" if self.standard_error else ""
+        return self.corrected + error
 
 
 class Entry(msgspec.Struct, forbid_unknown_fields=True):
@@ -39,6 +45,7 @@ class Erratum(NamedTuple):
     kind: Kind
     evidence: str
     route: str | None
+    standard_error: float = 0.0
 
 
 def entries(folder: Path = PAPERS) -> list[Entry]:
@@ -60,6 +67,7 @@ def errata(folder: Path = PAPERS) -> list[Erratum]:
                 entry.kind,
                 entry.evidence,
                 entry.route,
+                item.standard_error,
             )
     return list(found.values())
 

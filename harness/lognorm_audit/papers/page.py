@@ -12,6 +12,7 @@ INTRODUCTION = """\
 Every correction to the five papers as they were read. `python scripts/index_papers.py` generates
 this page from `golden/papers/errata.json`. [The papers](papers.md) gives the citations, the kinds
 and the rules of evidence. Unless the authors supplied it, a cell's corrected value is our own.
+One with a standard error comes from ten times the paper's replications.
 """
 
 
@@ -26,7 +27,8 @@ def render(entries: Sequence[Entry]) -> str:
             lines += ["", f"**{entry.kind}.** {entry.evidence}{route}", ""]
             lines += ["| Where | Read | Corrected |", "| --- | --- | --- |"]
             for item in entry.items:
-                lines.append(f"| {_code(item.at)} | {_code(item.read)} | {_code(item.corrected)} |")
+                texts = item.at, item.read, item.with_error
+                lines.append(f"| {' | '.join(map(_code, texts))} |")
     return "\n".join(lines) + "\n"
 
 

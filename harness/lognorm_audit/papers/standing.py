@@ -1,5 +1,6 @@
 """The rules of evidence: where a cell stands, given our value and the ledger."""
 
+import math
 from enum import StrEnum
 from pathlib import Path
 from statistics import NormalDist
@@ -15,7 +16,6 @@ from lognorm_audit.simulation.figures import Figure
 
 MISREAD_CHARACTERS = 2
 FALSE_ALARM = 0.05  # the chance that sampling error alone fails any cell of all the tables
-LEDGER_TIMES = 10  # the ledger's Monte Carlo values come from ten times the papers' replications
 
 
 class Standing(StrEnum):
@@ -86,15 +86,13 @@ def sampling_limit(cells: int) -> float:
     return -NormalDist().inv_cdf(FALSE_ALARM / 2 / cells)
 
 
-def distance(cell: Cell, text: str, ours: Figure, variance: float) -> float:
-    """From `text` to our value, beyond the rounding, in errors of `variance` times our own."""
+def distance(cell: Cell, text: str, value: float, *errors: float) -> float:
+    """From `text` to `value`, beyond the rounding, in the independent `errors` combined."""
     number = cell.number(text)
     if number is None:
-        return float("inf")
-    gap = abs(number - ours.value) - cell.rounding
-    if gap <= 0:
-        return 0.0
-    return float(gap / (ours.standard_error * variance**0.5 or float("nan")))
+        return math.inf
+    gap = abs(number - value) - cell.rounding
+    return 0.0 if gap <= 0 else gap / (math.hypot(*errors) or math.nan)
 
 
 def sampled_entry_fault(cell: Cell, erratum: Erratum | None) -> str | None:
@@ -105,28 +103,32 @@ def sampled_entry_fault(cell: Cell, erratum: Erratum | None) -> str | None:
 
 
 def sampled_fault(
-    cell: Cell, ours: Figure, erratum: Erratum | None, times: int, limit: float
+    cell: Cell,
+    ours: Figure,
+    erratum: Erratum | None,
+    times: int,
+    limit: float,
+    replayed: Figure | None = None,
 ) -> str | None:
-    """We ran `times` the paper's replications, so its variance is `times` ours."""
-    apart = distance(cell, cell.read, ours, 1 + times)
+    """We ran `times` the paper's replications, so its variance is `times` that of our rerun."""
+    theirs = (replayed or ours).standard_error * math.sqrt(times)
+
+    def apart(text: str, figure: Figure, error: float) -> float:
+        return distance(cell, text, figure.value, figure.standard_error, error)
+
     if erratum is None:
-        if apart <= limit:
-            return None
-        return f"unexplained: read {cell.read}, ours {cell.write(ours.value)}, z = {apart:.1f}"
-    variance = 1 + (times if erratum.kind == "authors-erratum" else times / LEDGER_TIMES)
-    if not distance(cell, erratum.corrected, ours, variance) <= limit:
+        z = apart(cell.read, ours, theirs)
+        fault = f"unexplained: read {cell.read}, ours {cell.write(ours.value)}, z = {z:.1f}"
+        return None if z <= limit else fault
+    error = theirs if erratum.kind == "authors-erratum" else erratum.standard_error
+    if not apart(erratum.corrected, ours, error) <= limit:
         return f"stale entry: corrected to {erratum.corrected}, ours {cell.write(ours.value)}"
     # Judged on the ledger's value, so that this run's luck cannot make an entry stale.
-    recorded = ours._replace(value=cell.number(erratum.corrected) or 0.0)
-    if distance(cell, cell.read, recorded, times) < limit / 2:
+    if distance(cell, cell.read, cell.number(erratum.corrected) or 0.0, theirs) < limit / 2:
         return "stale entry: the cell agrees as read"
+    if replayed and not apart(cell.read, replayed, theirs) <= limit:
+        return f"the route {LOST_TERM} gives {cell.write(replayed.value)}, not {cell.read}"
     return sampled_entry_fault(cell, erratum)
-
-
-def replay_fault(cell: Cell, replayed: Figure, times: int, limit: float) -> str | None:
-    if distance(cell, cell.read, replayed, 1 + times) <= limit:
-        return None
-    return f"the route {LOST_TERM} gives {cell.write(replayed.value)}, not {cell.read}"
 
 
 def formula_fault(erratum: Erratum) -> str | None:
