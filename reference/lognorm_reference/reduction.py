@@ -81,11 +81,8 @@ class Objective:
         return width * mp.exp(roots.root(slope, lo, hi))
 
     def profile_slope(self) -> Real:
-        """dF/dshape at tau_0, which is the slope of the profile; n skewness / 2 at shape 0."""
-        distance = self.root()
-        if not self.shape:
-            return self.sum((x - self.mean) ** 3 for x in self.xs) / (2 * distance**3)
-        ws, logs, _ = self.terms(distance)
+        """dF/dshape at tau_0, which is the slope of the profile; not for shape 0."""
+        ws, logs, _ = self.terms(self.root())
         terms = zip(self.xs, ws, logs, strict=True)
         square = self.shape**2
         return self.sum(g * g / square / self.shape - x * w * (g / square + 1) for x, w, g in terms)

@@ -20,6 +20,10 @@ from .section import Extreme, Section
 
 LEAST_SECTIONS = 7
 NEARLY_NORMAL = 1e-20  # the t that stands for the normal limit, where mu is infinite
+ENDLESS = (
+    "profile limits with a free threshold need a likelihood region that keeps sigma finite: "
+    "use Wald limits, or fix the threshold"
+)
 
 
 def extremes(problem: mle.Problem, quantity: Quantity, drop: Real, signs: list[int]) -> list[Real]:
@@ -74,7 +78,7 @@ class _Stack:
         value = best.gauge.value
         at_cuts = [self._extreme(cut.branch, cut.t, sign)[0].gauge.value for cut in self.cuts]
         reached = any(value - other <= 1000 * tolerance() * abs(value) for other in at_cuts)
-        return mp.inf if reached or best.endless else value
+        return mp.inf if reached else value
 
     def _walk(self, path: list[Point]) -> list[Point]:
         """From the summit to where the profile meets the floor, or else to the cut."""
@@ -111,7 +115,9 @@ class _Stack:
             def measure(mean: Real, sd: Real) -> Gauge:
                 return self.quantity.on_profile(mean, sd, *place).times(sign)
 
-            gauge, state, price, _ = extreme = section.largest(measure)
+            gauge, state, price, endless = extreme = section.largest(measure)
+            if endless:
+                raise UnsupportedError(ENDLESS)
             d_mean, d_sd = branch.drift(frame, state.mu, state.sigma)
             slope = gauge.by_kappa + gauge.by_mean * d_mean + gauge.by_sd * d_sd
             slope *= branch.weight(frame)
@@ -122,10 +128,7 @@ class _Stack:
     def _new_section(self, branch: Branch, t: Real) -> tuple[Frame, Section]:
         point, frame = branch.at(t), branch.frame(t)
         if point.boundary:
-            raise UnsupportedError(
-                "profile limits need a finite maximum over the other parameters at every "
-                "threshold in the likelihood region: use Wald limits, or fix the threshold"
-            )
+            raise UnsupportedError(ENDLESS)
         mean, sd = branch.held(frame)
         tied = "scale" in branch.fixed and sd is None
         centre = two_parameter.evaluate(frame.data, point.mean, point.sd)

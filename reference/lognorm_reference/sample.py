@@ -101,7 +101,8 @@ def as_sample(data: Any, model: str = "normal") -> Sample:
 
 
 def _is_sequence(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    scalar = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Iterable) and not scalar
 
 
 def _entries(entries: Any, what: str, width: int) -> Iterator[tuple[list[Exact], int]]:

@@ -9,6 +9,7 @@ sharply, so each of those is approached on a logarithmic scale of its own.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from math import ceil, lcm
 
 from mpmath import mp, mpf
 
@@ -16,7 +17,7 @@ from . import roots
 from .errors import NoEstimateError, Reason
 from .exact import Exact, Real, difference, real
 from .parameters import reals
-from .precision import tolerance
+from .precision import decades, tolerance, working
 from .profile import Branch, Point, origin_of
 from .sample import Sample
 
@@ -80,7 +81,16 @@ def scan(sample: Sample, fixed: Mapping[str, Exact], side: int = 1) -> list[Poin
             end = 2 * last + NEGLIGIBLE + 4 * sample.n * (1 + sigma**2)
             end *= 1 + (last if "scale" in given else 0)
         points = _tabulate(branch, roots.grid(0, end, marks)) + points
+    if from_normal and not points[0].slope:
+        points[0] = _exact_normal_limit(points[0].branch)
     return points
+
+
+def _exact_normal_limit(branch: Branch) -> Point:
+    """In enough digits for the exact third moment, since the least skew makes a maximum."""
+    steps = branch.span * lcm(*(offset.denominator for offset in branch.offsets))
+    with working(SCAN_DIGITS + 3 * ceil(decades(steps * branch.sample.n)), mp.dps):
+        return branch.at(mp.zero, rough=True)
 
 
 def _tabulate(branch: Branch, grid: list[Real]) -> list[Point]:

@@ -21,10 +21,11 @@ Walk = Callable[[Sample, int], Iterable[tuple[Real, Real]]]  # (shape, slope) fo
 
 
 def profile_slope(sample: Sample, shape: Real) -> Real:
-    """The slope of F(shape, tau_0(shape)); exactly 0 at shape 0 for data without skew."""
-    with extra_digits(-3 * mp.log10(abs(shape) or 1)):
-        slope = Objective(sample, shape).profile_slope()
-    return slope if shape else abs(slope) * _skew_sign(sample)
+    """The slope of F(shape, tau_0(shape)), which is n skewness / 2 at shape 0."""
+    if not shape:
+        return real(_third_moment(sample)) / (2 * Objective(sample, shape).root() ** 3)
+    with extra_digits(-3 * mp.log10(abs(shape))):
+        return Objective(sample, shape).profile_slope()
 
 
 def primary_maximum(sample: Sample, model: str, digits: int, walk: Walk) -> dict[str, Any]:
@@ -53,11 +54,10 @@ def primary_maximum(sample: Sample, model: str, digits: int, walk: Walk) -> dict
     return dict(confirm(compute, digits, guard))
 
 
-def _skew_sign(sample: Sample) -> int:
-    """The sign of the profile's slope at shape 0, in exact arithmetic."""
-    mean = sum(Fraction(x) * count for x, count in sample.exact) / sample.n
-    third = sum((Fraction(x) - Fraction(mean)) ** 3 * count for x, count in sample.exact)
-    return (third > 0) - (third < 0)
+def _third_moment(sample: Sample) -> Fraction:
+    """n times it, and exactly: the least skew decides whether lognormal3 has a maximum."""
+    mean = Fraction(sum(Fraction(x) * count for x, count in sample.exact), sample.n)
+    return Fraction(sum((Fraction(x) - mean) ** 3 * count for x, count in sample.exact))
 
 
 def _at_shape(sample: Sample, model: str, shape: Real, digits: int) -> dict[str, Any]:
