@@ -18,10 +18,8 @@ def main() -> None:
         subprocess.run([*map(str, check)], stdout=subprocess.DEVNULL)  # SciPy fails, so it exits 1
         if not page.exists():
             raise SystemExit("check wrote no report")
-        chromium.screenshot(page, PICTURE, width=992, height=1130, scale=1.5)
-    Image.open(PICTURE).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(
-        PICTURE, optimize=True
-    )
+        chromium.screenshot(page, PICTURE, width=992, height=1085, scale=1.5)
+    Image.open(PICTURE).convert("RGB").quantize().save(PICTURE, optimize=True)
     print(f"Wrote {PICTURE}")
 
 

@@ -14,13 +14,14 @@ from lognorm_audit.report import tables
 from lognorm_peers import PEERS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "scoreboard.md"
+TIMEOUT = "300"  # seconds, so that a slow machine costs no library a case
 COMMONEST = 4  # kinds of failure shown for each implementation
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "record.json")
-        check = ["check", "float64", *PEERS, "--json", str(path)]
+        check = ["check", "float64", *PEERS, "--timeout", TIMEOUT, "--json", str(path)]
         status = subprocess.run([sys.executable, "-m", "lognorm_audit", *check]).returncode
         if status not in (0, 1) or not path.exists():
             raise SystemExit(2)

@@ -46,7 +46,11 @@ def read_sample(request: Message) -> tuple[Groups, Groups, Groups, Groups]:
     """The exact, left-censored, right-censored and interval-censored observations."""
     sample = request["sample"]
     exact, left, right = (_groups(sample.get(kind, ()), 1) for kind in ("exact", "left", "right"))
-    return exact, left, right, _groups(sample.get("interval", ()), 2)
+    interval = _groups(sample.get("interval", ()), 2)
+    starts, ends = interval.values.T
+    point = starts == ends  # how the protocol writes an exact value with a count
+    exact = Groups(np.r_[exact.values, starts[point]], np.r_[exact.counts, interval.counts[point]])
+    return exact, left, right, Groups(interval.values[~point], interval.counts[~point])
 
 
 def _groups(entries: Collection[Any], width: int) -> Groups:

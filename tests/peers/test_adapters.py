@@ -22,6 +22,7 @@ from lognorm_peers import PEERS
 EXACT = [1.0, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, [9.0, 2], 20.0]
 SAMPLES = {
     "complete": {"exact": EXACT},
+    "counted": {"exact": EXACT, "interval": [[7.0, 7.0, 3]]},
     "right": {"exact": EXACT, "right": [[6.0, 3]]},
     "left": {"exact": EXACT, "left": [[1.5, 2]]},
     "mixed": {
@@ -88,7 +89,7 @@ def test_hello_gives_the_name_and_version(ask, name):
 def test_every_kind_of_censoring_is_passed_on_or_declined(ask, name, model, kind):
     models, kinds, _ = map(str.split, OFFERS[name])
     reply = ask(name, model=model, sample=SAMPLES[kind])
-    if model in models and kind in kinds:
+    if model in models and kind in [*kinds, "counted"]:
         assert_agrees(reply, model=model, sample=SAMPLES[kind])
     else:
         assert reply["status"] == "unsupported"

@@ -4,13 +4,11 @@ import hashlib
 import itertools
 from collections.abc import Iterator
 
-import msgspec
-
 import lognorm_fit
 from lognorm_audit import digits, protocol
 from lognorm_audit.certify import ledger as certificates
 from lognorm_audit.papers import ledger
-from lognorm_audit.record import Record, Result, Run
+from lognorm_audit.record import Record, Result, Run, encode
 from lognorm_audit.report import tables
 from lognorm_audit.report.digits_plot import digits_figures
 from lognorm_audit.report.figures import data_uri, short_label
@@ -22,14 +20,14 @@ _PROFILES_PER_KIND = 3
 
 
 def render(record: Record) -> str:
-    as_stored = msgspec.json.format(msgspec.json.encode(record)) + b"\n"
+    digest = hashlib.sha256(encode(record)).hexdigest()
     record = tables.with_distinct_names(record)
     failures = tables.failures_by_kind(record)
     flags = {flag for run in record.runs for result in run.having("fail") for flag in result.flags}
     return render_page(
         "check.html",
         record=record,
-        digest=hashlib.sha256(as_stored).hexdigest(),
+        digest=digest,
         proofs=certificates.standing(map(_case, record.runs[0].results)),
         tables=tables,
         encode=protocol.encode,
