@@ -85,5 +85,5 @@ def fit(
         raise NoEstimateError(REASON[int(estimate.verdict)])
     result = Fit(sample, model, method, known, estimate)
     if not all(map(math.isfinite, result.parameters.values())) or 0 in (result.sigma, result.scale):
-        raise ArithmeticError(f"the estimate is outside the range of float64: {result.parameters}")
+        raise ArithmeticError("the estimate is outside the range of float64")
     return result

@@ -176,9 +176,10 @@ def beside_kink(profile: Profile, found: Point) -> tuple[Profile, Point]:
         return closer, Point(*maxima[:, maxima[1].argmax()])
     # Nearer still, then: but the profile has levelled off, so no digit would change.
     level = np.flatnonzero((points[2, 0] > 0) & (points[2, 0] < 1e-20))
-    if not len(level):
-        raise ArithmeticError("the profile likelihood's maximum is beyond the reach of float64")
-    return closer, Point(*points[:, 0, level[-1]])
+    if len(level):
+        return closer, Point(*points[:, 0, level[-1]])
+    # Only its height is within reach, which is enough unless it is the highest.
+    return closer, closer(0, np.float64(1e6))._replace(mean=np.nan, spread=np.nan)
 
 
 def turning_points(profile: Profile, direction: int = 1) -> tuple[Array, Point]:

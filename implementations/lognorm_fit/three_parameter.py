@@ -167,9 +167,10 @@ def _why_none(profile: Profile, model: str) -> Real:
     if not profile.count:
         t = grid(profile)
         points = profile(np.zeros(len(t), int), t)
-        if not anywhere(abs(points.spread) < 1e6 * abs(t)):
+        highest = np.nanargmax(points.value)
+        if not abs(points.spread[highest]) < 1e6 * abs(t[highest]):
             return CODE[Reason.SIGMA_INFINITE]
-        if anywhere(np.isnan(points.slope[np.nanargmax(points.value)])):
+        if np.isnan(points.slope[highest]):
             return CODE[Reason.NOT_IDENTIFIED]
     if model == "extended":
         return CODE[Reason.EITHER_END]
