@@ -174,9 +174,9 @@ def _maxima(profile: Profile) -> tuple[Array, Point]:
 
 def primary_maximum(sample: Observations, model: str, find: three_parameter.Finder) -> Estimate:
     estimate = three_parameter.maximum(_complete(sample), model, {}, find)
-    solution = estimate.solution
-    distance = solution.profile.span / np.expm1(solution.point.t)
-    estimate.details["tau"] = solution.point.spread * (distance - solution.profile.edge)
+    if solution := estimate.solution:
+        distance = solution.profile.span / np.expm1(solution.point.t)
+        estimate.details["tau"] = solution.point.spread * (distance - solution.profile.edge)
     return estimate
 
 

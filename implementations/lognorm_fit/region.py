@@ -66,22 +66,23 @@ def _on_boundary(
         direction = np.sqrt(covariance.diagonal())
         return max(along(direction), along(-direction))
     root = np.linalg.cholesky(covariance)
-    angles = np.linspace(0, 2 * math.pi, 13)[:-1]
+    angles = np.linspace(0, 2 * math.pi, 13)
     return _largest(lambda x: along(root @ [math.cos(x), math.sin(x)]), angles)
 
 
 def _largest(function: Callable[[float], float], points: Array) -> float:
-    """The maximum of a periodic function, refined from the best of evenly spaced points."""
-    values = [function(x) for x in points]
-    best, step = int(np.nanargmax(values)), points[1] - points[0]
-    seen = [values[best]]
+    """The maximum over the span of `points`, refined about each that tops its neighbours."""
+    seen = [function(x) for x in points]
 
-    def cost(x: float) -> float:
-        seen.append(function(points[best] + x))
-        return -seen[-1] if math.isfinite(seen[-1]) else -seen[0]
+    def cost(x: float, peak: int) -> float:
+        seen.append(function(points[peak] + x))
+        return -seen[-1] if math.isfinite(seen[-1]) else -seen[peak]
 
-    if math.isfinite(seen[0]):
-        minimize_scalar(cost, bounds=(-step, step), method="bounded", options={"xatol": 1e-8})
+    for i in range(len(points) if math.isfinite(np.nanmax(seen)) else 0):
+        before, after = max(i - 1, 0), min(i + 1, len(points) - 1)
+        if math.isfinite(seen[i]) and not (seen[before] > seen[i] or seen[after] > seen[i]):
+            bounds = points[before] - points[i], points[after] - points[i]
+            minimize_scalar(cost, bounds=bounds, args=(i,), options={"xatol": 1e-8})
     return float(np.nanmax(seen))
 
 

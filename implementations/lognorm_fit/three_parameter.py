@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lognorm_fit.arrays import Array, Real, anywhere, at_most, choose
+from lognorm_fit.arrays import Array, Real, anywhere, at_most, choose, everywhere
 from lognorm_fit.bending import Bent, Gauge
 from lognorm_fit.constraints import Known, matrices, reduced
 from lognorm_fit.errors import CODE, OK, REASON, NoEstimateError, Reason
@@ -111,6 +111,11 @@ def maximum(
     verdict = _degenerate(sample, model, fixed)
     if type(verdict) is not np.ndarray and verdict != OK:
         raise NoEstimateError(REASON[verdict])
+    if anywhere(hopeless := verdict != OK):  # a batch searches a sound sample in their place
+        if everywhere(hopeless):
+            return Estimate({}, verdict)
+        rows = np.where(hopeless, np.argmin(hopeless), np.arange(len(hopeless)))
+        sample = sample.mapped(lambda values: values[:, rows])
     best, *others = (
         Solution(model, measured, side, point)
         for side, profile in profiles(sample, model, fixed)

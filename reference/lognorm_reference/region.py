@@ -1,7 +1,8 @@
 """The connected likelihood region about the MLE, and the extremes of a quantity over it.
 
 With a free threshold the region is a stack of sections. It is cut at the valley towards the
-spike and, for lognormal3, at the normal limit.
+spike and, for the parameters of lognormal3, at the normal limit. A quantile and the mean keep a
+finite value there, so for them the normal limit belongs to the region.
 """
 
 from functools import cache
@@ -58,11 +59,13 @@ class _Stack:
         self.quantity, self.floor = quantity, summit.loglik - drop
         sides = [_up_to_valley(points, summit) for points in problem.scans]
         path = sides[1][::-1] + sides[0] if len(sides) == 2 else sides[0]
-        if problem.model == "lognormal3" and not path[0].kappa:
+        normal = path[0] if problem.model == "lognormal3" and not path[0].kappa else None
+        if normal and quantity.name not in ("mean", "quantile"):
             path[0] = path[0].branch.at(NEARLY_NORMAL * min(path[1].t, mpf(1)))
         top = next(i for i, point in enumerate(path) if point is summit)
         self.cuts: list[Point] = []
         self.points = self._walk(path[top::-1])[:0:-1] + self._walk(path[top:])
+        self.cuts = [cut for cut in self.cuts if cut is not normal]
         self._section = cache(self._new_section)
 
     def largest(self, sign: int) -> Real:

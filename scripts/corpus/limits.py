@@ -56,6 +56,7 @@ def cases() -> Iterator[Spec]:
         three.SHALLOW,
     ):
         yield at_least("hard", limits(sample, "lognormal3", "threshold", "profile"))
+    yield limits(three.NEAR_NORMAL, "lognormal3", "quantile", "profile", p=0.01)
     yield limits(three.SHALLOW, "lognormal3", "sigma", "profile")
     yield limits(three.SHALLOW, "extended", "shape", "profile")
     yield from (limits(_WEAK_TREND, "normal", name, "profile") for name in ("mu", "sigma"))

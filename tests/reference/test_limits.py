@@ -161,6 +161,22 @@ def test_a_limit_reached_only_at_the_normal_limit_is_open():
         assert [mp.isinf(limit) for limit in limits[2:]] == is_open
 
 
+@pytest.mark.parametrize(("quantity", "p"), [("mean", None), ("quantile", 0.1)])
+def test_the_mean_and_quantiles_keep_their_limits_at_the_normal_limit(quantity, p):
+    """There the lognormal is the normal, whose region is drawn to the same floor."""
+    data = [7.85, 9.61, 9.65, 9.65, 9.67, 9.79, 9.92, 10.2, 10.28, 10.59, 11.0, 12.46]
+    with mp.workdps(30):
+        deficit = fit(data, "lognormal3").loglik - fit(data, "normal").loglik
+        level = mp.ncdf(mp.sqrt(normal_quantile("0.99") ** 2 - 2 * deficit))
+        normal = confidence_limits(
+            data, "normal", quantity, p, "profile", str(level), "lower", digits=22
+        )
+        found = confidence_limits(
+            data, "lognormal3", quantity, p, "profile", "0.99", "lower", digits=22
+        )
+        assert abs(found.lower - normal.lower) < 1e-21
+
+
 def test_a_limit_reached_only_at_the_valley_is_open():
     data = data_set("komori-hirose-1")
     near_the_spike = profile_loglik(data, [mpf(data[0]) - mp.exp(-k) for k in range(-2, 20)])

@@ -60,7 +60,7 @@ def _estimates(reply: Message) -> list[str]:
         kind = "Profile-likelihood" if limited["kind"] == "profile" else "Wald"
         remark = f"  {kind} limits, {'two' if len(sides) == 2 else 'one'}-sided."
         if any(row.get(side) == protocol.OPEN for row in rows for side in sides):
-            remark += " Open: the data set no limit on that side."
+            remark += " Open: the data give no limit on that side."
         lines.append(remark)
     return lines + [f"  No limits for {_label(r)}: {r['message']}" for r in rows if "message" in r]
 
