@@ -1,0 +1,49 @@
+"""Time and peak memory as the input grows."""
+
+import numpy as np
+import pytest
+
+from lognorm_fit import Sample, fit, fit_many
+from tests.benchmarks.workloads import assert_stationary, draws, type_two, withdrawn
+
+pytestmark = pytest.mark.bench
+
+
+def complete(values):
+    return values, ()
+
+
+@pytest.mark.parametrize("n", [10**5, 10**6, 10**7])
+@pytest.mark.parametrize(
+    ("model", "scheme"),
+    [
+        ("lognormal", type_two),
+        ("lognormal", withdrawn),
+        ("lognormal3", complete),
+        ("lognormal3", type_two),
+    ],
+)
+def test_one_large_sample(timed, peak_bytes, model, scheme, n):
+    exact, right = scheme(draws(n))
+    work = f"{model}, {scheme.__name__}, n = {n:.0e}"
+
+    def run():
+        return fit(Sample(exact, right=right), model)
+
+    found = timed(work, "lognorm_fit", run, rounds=1 if n > 10**6 else 3)
+    assert_stationary(found.sample, model, found.parameters, 1e-6)
+    assert peak_bytes(work, run) < 30 * 8 * n
+
+
+@pytest.mark.parametrize(
+    ("model", "count", "right"),
+    [("lognormal", 1_000_000, 6), ("lognormal3", 100_000, 0), ("lognormal3", 20_000, 6)],
+)
+def test_a_batch_stays_within_200_mb_of_its_input(timed, peak_bytes, model, count, right):
+    rows, work = draws(count, 20), f"fit_many, {count:,} {model} of 20, right = {right}"
+    many = timed(work, "lognorm_fit", lambda: fit_many(rows, model, right=right), count, rounds=1)
+    last = np.flatnonzero(many.ok)[-1]
+    exact, censored = (type_two if right else complete)(rows[last])
+    found = {name: column[last] for name, column in many.parameters.items()}
+    assert_stationary(Sample(exact, right=censored), model, found, 1e-7)
+    assert peak_bytes(work, lambda: fit_many(rows, model, right=right)) < 200e6
