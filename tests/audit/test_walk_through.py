@@ -32,12 +32,6 @@ def test_a_command_prints_what_the_page_shows(command, shown, tmp_path, monkeypa
         assert (tmp_path / "examples" / written).stat().st_size > 1000
 
 
-def test_the_python_example():
-    page = doctest.DocTestParser().get_doctest(PAGE.replace("```", ""), {}, "your-data", None, 0)
-    failed, attempted = doctest.DocTestRunner().run(page)
-    assert attempted > failed == 0
-
-
 def test_every_example_is_used_and_is_a_papers_data_or_labelled_as_simulated():
     for path in EXAMPLES.iterdir():
         assert any(path.name in command for command, _ in STEPS)

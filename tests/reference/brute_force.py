@@ -5,6 +5,14 @@ from scipy.special import log_ndtr
 
 STEP = 0.02
 LOG_GAPS = np.arange(6, -40, -STEP)  # of the threshold's distance, in units of the range
+# Seeds of random_sample, found by screening its profiles.
+AWKWARD = {
+    "two maxima, the farther higher": [134, 2042, 2802],
+    "two maxima, the nearer higher": [122, 1939, 3853],
+    "a maximum within half an e-fold of a minimum": [139, 1222, 1351],
+    "near the normal limit": [822, 1207, 1327],
+    "near the smallest observation": [80, 595, 609],
+}
 
 
 def profile(exact, left=(), right=()):

@@ -10,15 +10,6 @@ from lognorm_reference import NoEstimateError, Reason, Sample, fit, profile_logl
 from tests.reference import brute_force
 from tests.reference.textbook import agree, assert_is_maximum, data_set
 
-# Seeds of brute_force.random_sample, found by screening its profiles.
-AWKWARD = {
-    "two maxima, the farther higher": [134, 2042, 2802],
-    "two maxima, the nearer higher": [122, 1939, 3853],
-    "a maximum within half an e-fold of a minimum": [139, 1222, 1351],
-    "near the normal limit": [822, 1207, 1327],
-    "near the smallest observation": [80, 595, 609],
-}
-
 
 def assert_matches_brute_force(seed):
     groups = brute_force.random_sample(seed)
@@ -35,9 +26,9 @@ def assert_matches_brute_force(seed):
     assert -1e-10 < result.loglik - heights[best] < 1e-3
 
 
-@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("kind", brute_force.AWKWARD)
 def test_awkward_profiles(kind):
-    for seed in AWKWARD[kind]:
+    for seed in brute_force.AWKWARD[kind]:
         assert_matches_brute_force(seed)
 
 

@@ -1,0 +1,112 @@
+"""The search for a threshold, against brute force and on samples that strain float64."""
+
+import numpy as np
+import pytest
+
+import lognorm_reference
+from lognorm_fit import NoEstimateError, Reason, Sample, confidence_limits, fit, fit_many
+from tests.reference import brute_force
+from tests.reference.textbook import data_set
+
+
+def assert_matches_brute_force(seed):
+    groups = brute_force.random_sample(seed)
+    heights = brute_force.profile(**groups)
+    peaks = brute_force.maxima(heights)
+    try:
+        result = fit(Sample(**groups), "lognormal3")
+    except NoEstimateError as error:
+        assert not len(peaks)
+        assert error.reason == (Reason.NORMAL_LIMIT if heights[0] > heights[1] else Reason.SPIKE)
+    else:
+        if len(peaks):
+            assert -1e-10 < result.loglik - heights[peaks].max() < 1e-3
+        else:  # nearer to the normal limit than the grid reaches
+            gap = (groups["exact"][0] - result.threshold) / np.ptp(groups["exact"])
+            assert np.log(gap) > brute_force.LOG_GAPS[1]
+
+
+@pytest.mark.parametrize("kind", brute_force.AWKWARD)
+def test_awkward_profiles(kind):
+    for seed in brute_force.AWKWARD[kind]:
+        assert_matches_brute_force(seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("first", range(0, 3000, 100))
+def test_random_profiles(first):
+    for seed in range(first, first + 100):
+        assert_matches_brute_force(seed)
+
+
+def test_a_batch_finds_the_maxima_that_a_coarse_grid_misses():
+    """Komori and Hirose's hardest cell: n = 10 and a shape of 1.5."""
+    rows = np.random.default_rng(3).lognormal(0, 1.5, (2500, 10))
+    gaps = np.exp(np.arange(3, -25, -0.02))
+    heights = np.empty((len(gaps), len(rows)))
+    for i, gap in enumerate(gaps):
+        y = np.log(rows - rows.min(1, keepdims=True) + gap)
+        heights[i] = -y.mean(1) - np.log(y.std(1))
+
+    def has_peak(h):
+        return ((h[1:-1] > h[:-2]) & (h[1:-1] > h[2:])).any(0)
+
+    assert (has_peak(heights) & ~has_peak(heights[::25])).any()
+    many = fit_many(rows, "lognormal3")
+    assert many.ok[has_peak(heights)].all()
+    assert (many.ok & ~has_peak(heights)).sum() < 5
+
+
+def test_komori_and_hiroses_data_1():
+    result = fit([float(x) for x in data_set("komori-hirose-1")], "extended", "komori-hirose")
+    found = result.shape, result.details["tau"]
+    assert found == pytest.approx((0.90954038678106, -131.078412413866), rel=1e-13)
+
+
+STRAINS = {
+    "a threshold hidden behind a trillion counts": (
+        {"exact": [[1, 1], [2, 10**12], [3, 10**12], [5, 10**11], [90, 1]]},
+        {},
+    ),
+    "a threshold beside an interval's start": (
+        {
+            "exact": [0.819],
+            "right": [(0.164, 1), (0.182, 3), (0.822, 1)],
+            "interval": [(0.1466, 0.2369, 2)],
+        },
+        {"mu": 0.1},
+    ),
+    "a threshold beside a right limit": (
+        {
+            "left": [(0.2, 1), (1, 1)],
+            "right": [(0.01, 1), (3, 5), (4, 100)],
+            "interval": [(0.8, 20, 2)],
+        },
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", STRAINS)
+def test_samples_that_strain_float64(name):
+    groups, fixed = STRAINS[name]
+    exact = lognorm_reference.fit(
+        lognorm_reference.Sample(**groups), "lognormal3", "mle", fixed, digits=15
+    )
+    expected = {key: float(value) for key, value in exact.parameters.items()}
+    result = fit(Sample(**groups), "lognormal3", fixed=fixed)
+    assert result.parameters == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_profile_that_is_all_but_flat():
+    left, right = [9.27, 17.1, (20.5, 3), 1.31, 7.86], [(0.528, 3), (0.146, 3), 0.0139, (3.4, 3)]
+    with pytest.raises(NoEstimateError, match=Reason.NORMAL_LIMIT):
+        fit(Sample(left=left, right=right), "lognormal3")
+
+
+def test_a_profile_limit_just_inside_the_end_of_the_region():
+    """Near shape 0 the threshold all but settles the shape, so the extreme is close to the end."""
+    sample = Sample([-10.68, -2.64, 2.1, 2.52, 7.24, 12.85, 19.03, 26.25], right=[26.25])
+    lower = confidence_limits(sample, "extended", "shape", level=0.6).lower
+    drop = fit(sample, "extended").loglik - fit(sample, "extended", fixed={"shape": lower}).loglik
+    assert drop == pytest.approx(0.8416212335729143**2 / 2, abs=1e-13)
