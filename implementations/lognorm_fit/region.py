@@ -76,7 +76,7 @@ def _largest(function: Callable[[float], float], points: Array) -> float:
 
     def cost(x: float, peak: int) -> float:
         seen.append(function(points[peak] + x))
-        return -seen[-1] if math.isfinite(seen[-1]) else -seen[peak]
+        return -seen[-1 if math.isfinite(seen[-1]) else peak]
 
     for i in range(len(points) if math.isfinite(np.nanmax(seen)) else 0):
         before, after = max(i - 1, 0), min(i + 1, len(points) - 1)
@@ -105,7 +105,7 @@ class _Ridge:
         return three_parameter.Solution(self.model, self.profiles[side], side, point)
 
     def margin(self, index: float) -> float:
-        return self.at(index).loglik() - self.floor
+        return float(self.at(index).loglik() - self.floor)
 
     def end(self, direction: int) -> tuple[float, bool]:
         """Where the region ends, and whether it was cut there before the likelihood had fallen."""
