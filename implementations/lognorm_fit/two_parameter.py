@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lognorm_fit import shortcut
 from lognorm_fit.arrays import Array, Real, anywhere, at_least, choose, total
 from lognorm_fit.axis import Axis
 from lognorm_fit.errors import CODE, OK, NoEstimateError, Reason
@@ -100,6 +101,9 @@ def _solve(
     if sigma is not None:
         spread = np.float64(sigma) / axis.sigma_unit
     if sample.censored and anywhere(exists := verdict == OK):
+        ordinary = free is Free.BOTH and terms.count and not terms.intervals
+        if ordinary and sample.exact.ndim == 1 and (found := shortcut.maximum(terms, mean, spread)):
+            return Solution(axis, terms, free, *found, verdict)
         mean, spread, failed = maximise(terms, mean, choose(exists, spread, np.nan), free)
         if anywhere(failed & exists):
             raise ArithmeticError("the likelihood's maximum is beyond the reach of float64")

@@ -13,7 +13,7 @@ OURS = "lognorm_fit"
 @pytest.fixture
 def timed(benchmark):
     def run(work, contestant, function, samples=1, rounds=None):
-        benchmark.group, benchmark.extra_info["samples"] = work, samples
+        benchmark.extra_info["samples"] = samples
         result = benchmark.pedantic(function, rounds=rounds) if rounds else benchmark(function)
         if benchmark.stats:
             SECONDS[work][contestant] = benchmark.stats["median"] / samples

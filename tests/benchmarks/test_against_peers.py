@@ -11,7 +11,11 @@ from scipy.stats import lognorm
 from lognorm_fit import fit, fit_many
 from tests.benchmarks.workloads import assert_stationary, censored_data, draws, type_two, withdrawn
 
-pytestmark = [pytest.mark.bench, pytest.mark.filterwarnings("ignore::RuntimeWarning")]
+pytestmark = [
+    pytest.mark.bench,
+    pytest.mark.benchmark(max_time=4),  # long enough to outlast a shared machine's slow spells
+    pytest.mark.filterwarnings("ignore::RuntimeWarning"),
+]
 PEER_ERROR = 0.05  # standard errors; a peer is timed only on samples that it gets right
 LOOPED = 40  # samples in the loop over SciPy
 

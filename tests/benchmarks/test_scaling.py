@@ -7,13 +7,22 @@ from lognorm_fit import Sample, fit, fit_many
 from tests.benchmarks.workloads import assert_stationary, draws, type_two, withdrawn
 
 pytestmark = pytest.mark.bench
+every_size = pytest.mark.parametrize("n", [10**5, 10**6, 10**7])
 
 
 def complete(values):
     return values, ()
 
 
-@pytest.mark.parametrize("n", [10**5, 10**6, 10**7])
+@every_size
+def test_numpy_alone(timed, n):
+    """Linear work, which shows what leaving the processor's cache costs."""
+    values = draws(n)
+    work = f"standard deviation of logarithms, n = {n:.0e}"
+    assert timed(work, "numpy", lambda: np.log(values).std(), rounds=5) == pytest.approx(0.5, 0.01)
+
+
+@every_size
 @pytest.mark.parametrize(
     ("model", "scheme"),
     [
@@ -30,7 +39,7 @@ def test_one_large_sample(timed, peak_bytes, model, scheme, n):
     def run():
         return fit(Sample(exact, right=right), model)
 
-    found = timed(work, "lognorm_fit", run, rounds=1 if n > 10**6 else 3)
+    found = timed(work, "lognorm_fit", run, rounds=1 if (model, n) == ("lognormal3", 10**7) else 5)
     assert_stationary(found.sample, model, found.parameters, 1e-6)
     assert peak_bytes(work, run) < 30 * 8 * n
 
