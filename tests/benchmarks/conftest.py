@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import pytest
 
-SECONDS = defaultdict(dict)  # work -> contestant -> median seconds for one sample
+SECONDS = defaultdict(dict)  # work -> contestant -> least seconds for one sample
 MEGABYTES = {}
 OURS = "lognorm_fit"
 
@@ -16,7 +16,7 @@ def timed(benchmark):
         benchmark.extra_info["samples"] = samples
         result = benchmark.pedantic(function, rounds=rounds) if rounds else benchmark(function)
         if benchmark.stats:
-            SECONDS[work][contestant] = benchmark.stats["median"] / samples
+            SECONDS[work][contestant] = benchmark.stats["min"] / samples
         return result
 
     return run
@@ -39,7 +39,7 @@ def peak_bytes():
 
 def pytest_terminal_summary(terminalreporter):
     if SECONDS:
-        terminalreporter.section("median time for one sample, and each peer's time over ours")
+        terminalreporter.section("least time for one sample, and each peer's time over ours")
     for work, times in SECONDS.items():
         first = OURS if OURS in times else next(iter(times))
         notes = [f"{name} {t / times[first]:,.1f}x" for name, t in times.items() if name != first]
