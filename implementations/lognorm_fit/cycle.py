@@ -78,16 +78,17 @@ class Cycle:
 
 
 def _root(slope: Callable[[float], float], ceiling: float, first_step: float = 0.05) -> float:
-    """The first root of `slope` uphill from 0, or `ceiling` if there is none below that.
+    """The first root of `slope` uphill from 0, or the end of its range if there is none.
 
     By false position; an end that stays put has its value halved (the Illinois rule).
     """
     near, at_near = 0.0, slope(0.0)
     far = min(math.copysign(first_step, at_near), ceiling)
+    floor = -_FARTHEST if ceiling < math.inf else -math.inf
     while (at_far := slope(far)) * at_near > 0:
-        if far == ceiling:
-            return ceiling
-        near, at_near, far = far, at_far, min(2 * far, ceiling)
+        if far in (floor, ceiling):
+            return far
+        near, at_near, far = far, at_far, max(min(2 * far, ceiling), floor)
     for _ in range(200):
         if at_far == 0 or at_near == 0 or abs(far - near) < 1e-11 * (first_step + abs(far)):
             break

@@ -41,7 +41,8 @@ def harter_moore(
     if top <= edge and "sigma" not in fixed:
         raise NoEstimateError(Reason.SIGMA_ZERO)
     distances = np.unique(sample.exact[sample.exact > edge]) - edge
-    start = distances[(len(distances) - 1) // 2] if len(distances) else max(top - edge, 0) or 1.0
+    start = distances[(len(distances) - 1) // 2] if len(distances) else max(top - edge, 0)
+    start = start or np.exp(fixed.get("mu", 0.0))  # equal values give no length of their own
     if estimate_found := _limit(sample, fixed, start, 0.0, tolerance, max_steps):
         return estimate_found
     bound = sample.exact.min()

@@ -110,3 +110,9 @@ def test_a_profile_limit_just_inside_the_end_of_the_region():
     lower = confidence_limits(sample, "extended", "shape", level=0.6).lower
     drop = fit(sample, "extended").loglik - fit(sample, "extended", fixed={"shape": lower}).loglik
     assert drop == pytest.approx(0.8416212335729143**2 / 2, abs=1e-13)
+
+
+@pytest.mark.parametrize("values", [[1e200] * 3, [1, 2, 4]])
+def test_the_cycle_reaches_a_threshold_hundreds_of_e_folds_away(values):
+    result = fit(values, "lognormal3", "harter-moore", {"mu": 460, "sigma": 1})
+    assert values[0] - result.threshold == pytest.approx(np.exp(460 - 1), rel=1e-12)

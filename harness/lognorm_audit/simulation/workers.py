@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import Any
 
 import joblib
@@ -39,8 +39,8 @@ def run(
     else:
         results = _on_cluster(work, tasks, scheduler)
     console = Console(stderr=True)
-    progress = Progress(console=console, transient=True, disable=not console.is_terminal)
-    with closing(results), progress:
+    progress = Progress(console=console, transient=True)
+    with closing(results), progress if console.is_terminal else nullcontext():
         bar = progress.add_task("Simulating", total=sum(len(design.blocks) for design in designs))
         for design in designs:
             parts = []
