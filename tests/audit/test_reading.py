@@ -26,6 +26,14 @@ PLAIN = {
     "x / ND<0.5 / ND (1) / 2 U / 3 J / 4": "3 4 <0.5 <1 <2",
     "x / −1.5 / \xa02\xa0 / ＜３ / +4 / .5 / 1E2": "-1.5 0.5 2 4 100 <3",
     "x / 5 mg/L / <2 mg/L / 7mg/l / <1": "5 7 <1 <2",
+    "x / 5 µg/L / 7 ug/L / <1 UG/L": "5 7 <1",
+    "x,unit / 5,µg/L / 7,ug/L": "5 7",
+    "x / 5 mg/kg dw / <2 mg/kg dw": "5 <2",
+    "x (µg/L),RL (ug/L) / ND,1 / 3,1": "3 <1",
+    "x,unit,RL,RL unit / ND,mg/L,1,MG/L / 3,mg/L,1,mg/L": "3 <1",
+    "x,RL / BRL,1 / undetected,2 / 3,1": "3 <1 <2",
+    "x;MDL;RL / 5;0,1;0,5 / 7;0,1;0,5": "5 7",
+    "t,status / 5,F / NA,NA / 7,S": "5 >7",
     "1.613 / 1.644 / 1.778+": "1.613 1.644 >1.778",
     "1.5 2.5 <3": "1.5 2.5 <3",
     "1,2,3": "1 2 3",
@@ -117,6 +125,22 @@ def test_each_analyte_of_a_wide_table_gets_its_own_flag(read):
     text = lines("lead,lead flag,zinc,zinc flag,iron / 1,<,5,,8 / 2,,6,<,9")
     found = [spelt(read(text, value=name).groups[0]) for name in ("lead", "zinc", "iron")]
     assert found == ["2 <1", "5 <6", "8 9"]
+
+
+@pytest.mark.parametrize(
+    "text", ["lab,result,lab qualifier / 7,1,U / 9,2,", "result,qualifier,depth / 1,U,7 / 2,,9"]
+)
+def test_a_results_flag_is_not_given_to_other_numbers(read, text):
+    assert spelt(read(lines(text), value="result").groups[0]) == "2 <1"
+
+
+def test_a_code_for_no_value_may_have_a_decimal_comma(read):
+    assert spelt(read(lines("x / 1 / -99,90 / 2,5"), missing=["-99,9"]).groups[0]) == "1 2.5"
+
+
+def test_a_long_title_does_not_hide_that_a_footnote_was_left_out(read):
+    notes = read(lines("A report / " * 6 + "x / 1 / 2 /  / Three more ran on")).notes
+    assert "Other rows that are not data: 6, 11." in notes
 
 
 def test_groups_and_empty_rows_are_reported(read):

@@ -69,6 +69,13 @@ DOUBTFUL = [
     ("x,LOD / 5,5 / 6,5 / 0,5 / ,2", "row 2.*--limit 'LOD'", {"limit": "LOD"}, "6 <2 <5x2"),
     ("Cu,CuCen,Zn,ZnCen / 1,1,5,0 / 2,0,6,1", "--value", {"value": "Zn", "left_if": ["1"]}, "5 <6"),
     ("Start,End,Freq / *,5,2 / 5,*,3", "--lower", {"lower": "1", "upper": "2"}, "<5x2 >5x3"),
+    ("t,state / 1,down / 2,working", "'state'.*--flag", {"right_if": ["working"]}, "1 >2"),
+    ("t,type / 1,E / 2,C", "'type'.*--flag", {"right_if": ["C"]}, "1 >2"),
+    ("t,failure / 1,failed / 2,none", "row 3.*--right-if 'none'", {"right_if": ["none"]}, "1 >2"),
+    ("x,detected / 1,Y / 2,NA / 3,N", "row 3.*'NA'", {"skip": rows(3)}, "1 <3"),
+    ("x,MDL,RL / 2,1,2 / 5,1,2", "row 2.*--limit 'RL'", {"limit": "RL"}, "5 <2"),
+    ("id,x / A,1 / Trip Blank,<2 / B,3", "row 3.*control.*--skip 3", {"skip": rows(3)}, "1 3"),
+    ("5 s / 7 h / 9 d", "mixes", {"ignore": ["2"]}, "5 7 9"),
     ("analyte,x / Pb,1 / Zn,2", "mixes.*--by", {"by": ["analyte"]}, "1"),
 ]
 
@@ -81,11 +88,27 @@ def test_doubt_stops_the_reading_until_an_option_settles_it(read, text, refusal,
     assert spelt(read(lines(text), **options).groups[0]) == sample
 
 
+@pytest.mark.parametrize(
+    "remark", ["BRL", "below MDL", "under range", "TNTC", '"H, U"', "undetected", "Durchläufer"]
+)
+def test_a_remark_about_censoring_is_not_passed_over(read, remark):
+    with pytest.raises(AuditError, match="'note' may say which values are censored"):
+        read(lines(f"x,note / 1, / 2,{remark} / 3,"))
+
+
+@pytest.mark.parametrize(
+    "label", ["Mean value", "Arithmetic mean", "Max. (mg/L)", "Std. Error", "95% UCL", "MCL", "LOD"]
+)
+def test_a_row_of_statistics_or_standards_is_not_an_observation(read, label):
+    with pytest.raises(AuditError, match=r"row 4.*--skip 4"):
+        read(lines(f"well,x / A,1 / B,2 / {label},7"))
+
+
 FAULTS = [
     "1O.5", "l52.7", "15x.7", "12..5", "1.2.3", "about 12", "~5", "ND", "<LOD", "<", "#DIV/0!",
     "nan", "inf", "TRUE", "2024-01-05", "5-Jan", "10-20", "10²", "1_000", "0x1F", "1e999", "1e-999",
     "=0.5", "?0.5", "300*", "<5+", "(5)", "$5", "5 kg", "1/2", "trace", "about -0.9", "LT 0.5",
-    "1.5 (estimated)",
+    "1.5 (estimated)", "BRL", "TNTC", "ND 0.5", "n.b.",
 ]  # fmt: skip
 
 
@@ -130,6 +153,15 @@ def test_a_faulty_value_is_never_taken_for_a_header_or_a_number(read, text, row,
         ("t,a / 5,1 / 6,0", {"value": "t"}, "'a'.*--flag"),
         ("t,qty / 5,3 / 6,9", {"value": "t"}, "'qty'.*--count"),
         ("Pb,Q,Zn / 1,<,5 / 2,,6", {"value": "Zn"}, "'Q'.*--flag"),
+        (",Pb,,Zn / ,1,<,5 / ,2,,6", {"value": "Pb"}, "column 3.*--flag"),
+        ("Q,Pb,Zn / <,1,5 / ,2,6", {"value": "Zn"}, "'Q'.*--flag"),
+        ("Pb,Zn,Zn flag / 1,2,U / 3,4,", {"ignore": ["Zn"]}, "'Zn flag'.*--flag"),
+        ("Pb,Zn,Zn RL / ND,2,1 / 3,4,1", {"ignore": ["Zn"]}, "row 2.*--limit"),
+        ("t,status / 1,0 / 2,1 / 3,NA", {"right_if": ["0"], "exact_if": ["1"]}, "row 4.*'NA'"),
+        ("x (mg/L),RL (ug/L) / ND,500 / 3,500", {}, "different units"),
+        ("x,RL / ND,500 ug/L / 3 mg/L,500 ug/L", {"limit": "RL"}, "different units"),
+        ("x,unit,RL,RL unit / 3,mg/L,500,ug/L / ND,mg/L,500,ug/L", {}, "row 3.*not the unit"),
+        ("lower,upper / 1 h,2 days / 3 h,4 days", {}, "different units"),
         ("x / 1", {"right_if": ["0"]}, "--flag"),
         ("x / 1", {"value": "y"}, "no column 'y'.*'x'"),
         ("x / 1", {"total": "5"}, "--rank"),

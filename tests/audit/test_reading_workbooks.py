@@ -73,12 +73,27 @@ def test_a_calculated_summary_of_the_column_is_refused(read, tmp_path):
     assert spelt(reading.read(str(tmp_path / "across"), reading.Layout()).groups[0]) == "1 3 5"
 
 
-def test_censoring_shown_only_by_a_number_format_is_refused(read):
-    def disguise(sheet):
-        sheet["A3"].number_format = '"<"0.0'
+def formatted(code):
+    return lambda sheet: setattr(sheet["A3"], "number_format", code)
 
+
+@pytest.mark.parametrize("code", ['"<"0.0', '0"+"', r"0.0\ \U", '"ND "0.0'])
+def test_censoring_shown_only_by_a_number_format_is_refused(read, tmp_path, code):
     with pytest.raises(AuditError, match=r"row 3.*number format"):
-        read({"a": [["x"], [1], [2], [3]]}, disguise)
+        read({"a": [["x"], [1], [2], [3]]}, formatted(code))
+    with (
+        zipfile.ZipFile(tmp_path / "book.xlsx") as old,
+        zipfile.ZipFile(tmp_path / "f", "w") as new,
+    ):
+        for part in old.namelist():
+            new.writestr(part, old.read(part).replace(b"<v>2</v>", b"<f>A2*2</f><v>2</v>"))
+    with pytest.raises(AuditError, match=r"row 3.*number format"):
+        reading.read(str(tmp_path / "f"), reading.Layout())
+
+
+@pytest.mark.parametrize("code", ["0.000E+00", "+0.0;-0.0", "[<10]0.0;0", '0" UNITS"'])
+def test_other_number_formats_do_no_harm(read, code):
+    assert read({"a": [["x"], [1], [2], [3]]}, formatted(code)) == "1 2 3"
 
 
 def test_boolean_flags_need_their_meaning(read):

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lognorm_audit.errors import AuditError
-from lognorm_audit.reading import delimited, observations, source, strays, workbook
+from lognorm_audit.reading import delimited, observations, source, strays, words, workbook
 from lognorm_audit.reading.columns import Roles, assign, listing
 from lognorm_audit.reading.groups import Group, group_rows, make_groups
 from lognorm_audit.reading.layout import Layout
@@ -50,7 +50,8 @@ def _read(name: str, content: bytes, layout: Layout, positive: bool) -> DataFile
     table = _table(content, layout, notes)
     roles = assign(table.columns, layout)
     notes += _describe(table, roles)
-    mark = decimal_mark([c for part, c in roles.parts.items() if part != "flag"], table, layout)
+    numeric = [column for part, column in roles.parts.items() if part != "flag"]
+    mark = decimal_mark(numeric + roles.named(words.LIMIT), table, layout)
     if mark == ",":
         notes.append("The decimal mark is a comma.")
 
@@ -62,6 +63,7 @@ def _read(name: str, content: bytes, layout: Layout, positive: bool) -> DataFile
     if is_empty.all():
         raise AuditError(f"column {main} holds no values")
     strays.refuse_labelled_summaries(roles, lower, layout)
+    strays.refuse_controls(roles, lower, layout)
     strays.refuse_unlabelled_summaries(main, lower, upper, table.blank_rows, layout)
     strays.refuse_lost_marks(roles, lower, upper, mark)
     if positive:
@@ -98,5 +100,6 @@ def _refuse_non_positive(roles: Roles, lower: Floats, upper: Floats) -> None:
         raise column.fault(
             index,
             "is not positive, as the lognormal model needs; write a nondetect like <0.5, name a "
-            "code for no value with --missing, or choose --model normal or lognormal3",
+            f"code for no value with --missing, --skip {column.rows[index]}, or choose "
+            "--model normal or lognormal3",
         )

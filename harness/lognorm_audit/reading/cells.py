@@ -47,13 +47,13 @@ NUMBER = {
 _DAMAGED = re.compile(
     r"""[<>≤≥~≈?&].* | =[^=].*                   # a sign before something unreadable
     | \#+ | (?-i:\#[A-Z/0]+[!?]?)                # a spreadsheet's error
-    | [+-]?inf(inity)? | true | false
+    | [+-]?inf(inity)? | true | false | tntc | n\.b\.
     | [^a-z]*\d[^a-z]*                           # digits and no letters
     | [^a-z]*\d\S*(\ \S{1,4})? | [lio]\d\d.*     # a typo, or an unknown suffix
     | \S?\s?\d*[.,]\d+
     | [-+]?\d+([.,]\d+\ |\ [(\[\#]).*            # a remark after the number
     | \S+\ -\d+([.,]\d+)?                        # or before it
-    | (about|approx|around|ca?|circa|est|over|under|above|[lg]t|(less|more)\ than)\.?\ +\d.*
+    | (about|approx|around|ca?|circa|est|over|under|above|[lg]t|nd|(less|more)\ than)\.?\ +\d.*
     """,
     re.IGNORECASE | re.VERBOSE | re.DOTALL,
 )

@@ -17,6 +17,7 @@ class Roles:
     parts: dict[str, Column] = field(default_factory=dict)
     by: list[Column] = field(default_factory=list)
     unused: list[Column] = field(default_factory=list)  # neither given a part nor ignored
+    ignored: list[Column] = field(default_factory=list)
 
     def take(self, part: str, column: Column) -> None:
         self.parts[part] = column
@@ -69,12 +70,13 @@ def _as_told(columns: list[Column], layout: Layout) -> Roles:
         del told["total"]
     parts = {part: _look_up(columns, name, part) for part, name in told.items()}
     by = [_look_up(columns, name, "by") for name in layout.by]
-    used = [*parts.values(), *by, *{_look_up(columns, name, "ignore") for name in layout.ignore}]
+    ignored = list({_look_up(columns, name, "ignore") for name in layout.ignore})
+    used = [*parts.values(), *by, *ignored]
     for column in used:
         if used.count(column) > 1:
             raise AuditError(f"column {column} is named by two options")
     unused = [c for c in columns if c not in used and (c.name or any(c.cells))]
-    return Roles(parts, by, unused)
+    return Roles(parts, by, unused, ignored)
 
 
 def _look_up(columns: list[Column], name: str, option: str) -> Column:
@@ -151,14 +153,17 @@ def _find_flag(roles: Roles, layout: Layout) -> None:
     value = roles.parts.get("value") or roles.parts["lower"]
     others = [column for column in _measurements(roles, layout) if column not in found]
     own = [flag for flag in found if _mentions(flag, value)]
-    found = [flag for flag in found if flag in own or not any(_mentions(flag, c) for c in others)]
+    owners = [c for c in others if not c.is_named(words.ROW_NUMBER)]  # `Lab flag` is not Lab's
+    found = [flag for flag in found if flag in own or not any(_mentions(flag, c) for c in owners)]
     if not found:
         if layout.codes:
             raise AuditError("name the column that holds those codes with --flag")
         return
     flag = found[0]
-    follows_another = flag not in own and any(c.position == flag.position - 1 for c in others)
-    if len(found) > 1 or follows_another or not (layout.codes or flags.is_plainly_flag(flag)):
+    may_be_anothers = flag not in own and (
+        any(_is_as_near(flag, value, other) for other in others) or _mentions_ignored(flag, roles)
+    )
+    if len(found) > 1 or may_be_anothers or not (layout.codes or flags.is_plainly_flag(flag)):
         raise AuditError(
             f"column {' or '.join(map(str, found[:12]))} may say which values are censored; "
             f"pass --ignore {flag}, or --flag {flag} and, for its codes, {flags.HOW_TO_TELL}"
@@ -166,15 +171,29 @@ def _find_flag(roles: Roles, layout: Layout) -> None:
     roles.take("flag", flag)
 
 
+def _is_as_near(flag: Column, value: Column, other: Column) -> bool:
+    """A flag stands after its values in some tables and before them in others."""
+    if other.position == flag.position + 1 and value.position < flag.position:
+        return other.is_named(words.VALUE) or not value.is_named(words.VALUE)
+    start, end = sorted((flag.position, value.position))
+    return start < other.position < end or other.position == flag.position - 1
+
+
 def _mentions(flag: Column, column: Column) -> bool:
     name = words.plain_name(column.name)
     return bool(name) and f" {name} " in f" {words.plain_name(flag.name)} "
 
 
+def _mentions_ignored(column: Column, roles: Roles) -> bool:
+    return any(_mentions(column, other) and other.is_numeric for other in roles.ignored)
+
+
 def _find_limit(roles: Roles, layout: Layout) -> None:
     """With several limits (MDL, RL) none is taken, and `ND` asks for --limit."""
     limits = [column for column in roles.named(words.LIMIT) if column.is_numeric]
-    if len(limits) == 1 and not _measurements(roles, layout):
+    if len(limits) == 1 and not (
+        _measurements(roles, layout) or _mentions_ignored(limits[0], roles)
+    ):
         roles.take("limit", limits[0])
 
 

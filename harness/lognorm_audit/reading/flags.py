@@ -55,6 +55,7 @@ def could_be_flag(column: Column, layout: Layout) -> bool:
     is_code_set = any(codes <= family for family in words.CODE_SETS) and codes != {"1"}
     return bool(
         column.is_named(words.FLAG)
+        or (column.is_named(words.PERHAPS_FLAG) and len(codes) == 2)
         or is_coded(column, layout)
         or codes & (_CENSORED | words.DETECTED | {c for c in named if not is_number(c)})
         or (codes and (marks_some_rows or is_code_set))
@@ -66,14 +67,19 @@ def is_plainly_flag(column: Column) -> bool:
     codes = _codes(column)
     known = _CENSORED | words.DETECTED | words.UNREMARKED
     is_doubtful = codes & words.DOUBTFUL and not codes & words.DETECTED
-    is_known = (bool(codes) and codes <= known and not is_doubtful) or codes - {""} == {"f", "s"}
+    is_known = (bool(codes) and codes <= known and not is_doubtful) or _is_f_or_s(codes)
     return column.is_named(words.FLAG) or is_known
+
+
+def _is_f_or_s(codes: set[str]) -> bool:
+    """Failed and suspended, as life-data programs write them."""
+    return codes - words.BLANK == {"f", "s"}
 
 
 def sides(
     flag: Column, value: Column, marked: Sequence[int], layout: Layout, notes: list[str]
 ) -> list[int | None]:
-    """Each row's side, or None where an empty flag has no known meaning.
+    """Each row's side, or None where a blank flag has no known meaning.
 
     `marked` holds the sides that are written in the values themselves.
     """
@@ -83,7 +89,7 @@ def sides(
     if codes - {""} - meanings.keys() and any(marked):
         meanings |= _from_marks([code[cell] for cell in flag.cells], marked)
     meanings = _with_options(meanings, codes, layout)
-    if unknown := sorted(codes - meanings.keys() - {""}):
+    if unknown := sorted(codes - meanings.keys() - words.BLANK):
         raise AuditError(
             f"column {flag} holds {', '.join(map(quote, unknown[:6]))}, which does not say whether "
             f"a value is censored or on which side; pass {HOW_TO_TELL}, or --ignore {flag}"
@@ -98,7 +104,7 @@ def _from_words(codes: set[str]) -> Meanings:
     known |= dict.fromkeys(words.LEFT, LEFT) | dict.fromkeys(words.RIGHT, RIGHT)
     if codes & words.LEFT:
         known |= dict.fromkeys(words.BESIDE_NONDETECTS, EXACT)
-    if codes - {""} == {"f", "s"}:  # failed and suspended, as life-data programs write them
+    if _is_f_or_s(codes):
         known |= {"f": EXACT, "s": RIGHT}
     return known
 
@@ -131,12 +137,13 @@ def _with_options(known: Meanings, codes: set[str], layout: Layout) -> Meanings:
                 raise AuditError(f"the code {code!r} is given two meanings")
     meanings = known | told
     # Of two codes, naming the censored one settles the other.
-    pair = codes if len(codes) == 2 else codes - {""}
+    blanks = words.BLANK - told.keys()
+    pair = codes if len(codes) == 2 else codes - blanks
     if len(pair) == 2 and any(told.get(code) for code in pair):
         meanings |= dict.fromkeys(pair - told.keys() - _CENSORED, EXACT)
     # Where exact values are marked as such, an unmarked row may well be censored.
     marks_exact = [code for code in codes - words.UNREMARKED if meanings.get(code) == EXACT]
     are_qualifiers = codes & words.LEFT and not codes & words.DETECTED
-    if marks_exact and not are_qualifiers and "" not in told:
-        meanings.pop("", None)
+    if marks_exact and not are_qualifiers:
+        return {code: side for code, side in meanings.items() if code not in blanks}
     return meanings

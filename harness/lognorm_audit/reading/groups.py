@@ -24,6 +24,7 @@ MAX_GROUPS = 10_000
 class Group:
     name: str  # empty without --by
     sample: Sample
+    uncounted: Sample | None = None  # each row once, if there is a column of counts
 
     @property
     def rows(self) -> int:
@@ -99,7 +100,11 @@ def make_groups(
                 sample = _ranked_sample(lower[indices], *(part[indices] for part in ranked))
         except ValueError as error:
             raise AuditError(f"group {quote(name)}: {error}" if name else str(error)) from error
-        groups.append(Group(name, sample))
+        once = np.ones(len(indices))
+        uncounted = (
+            _sample(lower[indices], upper[indices], once) if "count" in roles.parts else None
+        )
+        groups.append(Group(name, sample, uncounted))
     return groups
 
 

@@ -111,7 +111,8 @@ def parse(column: Column, mark: str, layout: Layout) -> Numbers:
         if unit or not sides[index]:
             units[unit] = index
     numbers = Numbers(np.array(values), np.array(sides, np.int8), others, units)
-    codes = [float(code) for code in layout.missing if re.fullmatch(_PLAIN, code)]
+    pointed = (code.replace(mark, ".") for code in layout.missing)
+    codes = [float(code) for code in pointed if re.fullmatch(_PLAIN, code)]
     is_code = np.isin(numbers.values, codes) & (numbers.sides == EXACT)
     numbers.values[is_code] = np.nan  # -999 also stands for -999.0
     return numbers

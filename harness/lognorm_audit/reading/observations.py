@@ -1,6 +1,7 @@
 """Each row as the two ends of what is known: equal if exact, infinite if open, NaN if empty."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -32,26 +33,33 @@ def from_values(roles: Roles, mark: str, layout: Layout, notes: list[str]) -> tu
     if flag is not None:
         flagged = np.array(flags.sides(flag, column, sides.tolist(), layout, notes), float)
         if (index := first(np.isnan(flagged) & ~np.isnan(values) & (sides == EXACT))) is not None:
+            code = quote(flag.cells[index])
             raise AuditError(
-                f"row {flag.rows[index]}, column {flag}: the flag is empty; say what that means "
-                "with --left-if '', --right-if '' or --exact-if ''"
+                f"row {flag.rows[index]}, column {flag}: the flag is empty; say what {code} means "
+                f"with --left-if {code}, --right-if {code} or --exact-if {code}"
             )
-        silent = {cell for cell in flag.distinct if not cell or cell.lower() in words.NOT_AVAILABLE}
+        silent = {c for c in flag.distinct if words.fold(c) in words.BLANK | words.NOT_AVAILABLE}
         unremarked = np.array([cell in silent for cell in flag.cells])
         if (index := first((sides != EXACT) & (flagged != sides) & ~unremarked)) is not None:
             raise column.fault(index, f"contradicts its flag {quote(flag.cells[index])}")
         applies = (sides == EXACT) & ~(unremarked & np.isnan(values))
         sides[applies] = flagged[applies]
+    is_unmarked = flag is None and not sides.any()
     if "limit" in roles.parts:
-        _apply_limits(roles, numbers, mark, layout)
+        _apply_limits(roles, numbers, is_unmarked, mark, layout)
+    elif is_unmarked:
+        for limit in roles.named(words.LIMIT):
+            _refuse_unmarked(column, values, limit, parse(limit, mark, layout).values)
     if (index := first(np.isnan(values) & (sides != EXACT))) is not None:
         raise column.fault(index, _NO_LIMIT)
     return np.where(sides == LEFT, -np.inf, values), np.where(sides == RIGHT, np.inf, values)
 
 
 def from_ends(roles: Roles, mark: str, layout: Layout, notes: list[str]) -> tuple[Floats, Floats]:
-    lower = _end(roles.parts["lower"], "-", mark, layout, notes)
-    upper = _end(roles.parts["upper"], "[+]?", mark, layout, notes)
+    low = _end(roles.parts["lower"], "-", mark, layout, notes)
+    high = _end(roles.parts["upper"], "[+]?", mark, layout, notes)
+    _check_same_unit(roles.parts["lower"], low, roles.parts["upper"], high)
+    lower, upper = low.values, high.values
     if (index := first(lower > upper)) is not None:
         end = quote(roles.parts["upper"].cells[index])
         raise roles.parts["lower"].fault(index, f"is above the upper end, {end}")
@@ -77,7 +85,7 @@ def first(faulty: np.ndarray) -> int | None:
     return int(np.argmax(faulty)) if faulty.any() else None
 
 
-def _end(column: Column, sign: str, mark: str, layout: Layout, notes: list[str]) -> Floats:
+def _end(column: Column, sign: str, mark: str, layout: Layout, notes: list[str]) -> Numbers:
     numbers = parse(column, mark, layout)
     for index in numbers.others:
         cell = words.fold(column.cells[index]).replace("−", "-")
@@ -86,23 +94,23 @@ def _end(column: Column, sign: str, mark: str, layout: Layout, notes: list[str])
     if (marked := first(numbers.sides != EXACT)) is not None:
         raise column.fault(marked, "is not a plain number; leave an open end empty")
     _check_units(column, numbers, notes)
-    return numbers.values
+    return numbers
 
 
-def _apply_limits(roles: Roles, numbers: Numbers, mark: str, layout: Layout) -> None:
+def _apply_limits(
+    roles: Roles, numbers: Numbers, is_unmarked: bool, mark: str, layout: Layout
+) -> None:
     """Nondetects take their limit from `column`; unless told to, only those without a number."""
-    column = roles.parts["limit"]
-    limits = parse(column, mark, layout).values
-    if "flag" not in roles.parts and not numbers.sides.any():
-        is_below = ~(numbers.values > limits) & ~np.isnan(limits)
-        if (index := first(is_below)) is not None and layout.limit is None:
-            raise roles.parts["value"].fault(
-                index,
-                f"is not above its limit; pass --limit {column} if such rows are nondetects, "
-                f"or --ignore {column}",
-            )
-        numbers.sides[is_below] = LEFT
+    value, column = roles.parts["value"], roles.parts["limit"]
+    parsed = parse(column, mark, layout)
+    _check_same_unit(value, numbers, column, parsed)
+    limits = parsed.values
+    if is_unmarked:
+        if layout.limit is None:
+            _refuse_unmarked(value, numbers.values, column, limits)
+        numbers.sides[_not_above(numbers.values, limits)] = LEFT
     wanted = (numbers.sides == LEFT) & ~np.isnan(limits)
+    _check_unit_columns(roles, np.flatnonzero(wanted).tolist())
     differ = first(wanted & ~np.isnan(numbers.values) & (numbers.values != limits))
     if differ is not None and layout.limit is None:
         raise column.fault(
@@ -113,9 +121,46 @@ def _apply_limits(roles: Roles, numbers: Numbers, mark: str, layout: Layout) -> 
     numbers.values[wanted] = limits[wanted]
 
 
+def _not_above(values: Floats, limits: Floats) -> np.ndarray:
+    return ~(values > limits) & ~np.isnan(limits)
+
+
+def _refuse_unmarked(value: Column, values: Floats, limit: Column, limits: Floats) -> None:
+    if (index := first(_not_above(values, limits))) is not None:
+        raise value.fault(
+            index,
+            f"is not above its limit; pass --limit {limit} if such rows are nondetects, "
+            f"or --ignore {limit}",
+        )
+
+
+def _units(texts: Iterable[str]) -> set[str]:
+    return set(map(words.fold_unit, filter(words.UNIT.fullmatch, texts))) - words.BLANK
+
+
+def _check_same_unit(one: Column, ones: Numbers, other: Column, others: Numbers) -> None:
+    """Two columns that make one sample, going by the units in their cells or else their names."""
+    first_units, second_units = (
+        _units(numbers.units) or _units(re.findall(r"[^\s_,()\[\]]+", column.name)[1:][-1:])
+        for column, numbers in ((one, ones), (other, others))
+    )
+    if first_units and second_units and first_units != second_units:
+        raise AuditError(f"columns {one} and {other} are in different units; convert one of them")
+
+
+def _check_unit_columns(roles: Roles, nondetects: list[int]) -> None:
+    """A laboratory may give the unit of the limits in a column of its own."""
+    labels = roles.named(words.UNITS)
+    for label in (column for column in labels if column.is_named(words.LIMIT)):
+        for index in nondetects:
+            units = _units(column.cells[index] for column in labels if column is not label)
+            if units and _units([label.cells[index]]) - units:
+                raise label.fault(index, "is not the unit of the value; convert one of them")
+
+
 def _check_units(column: Column, numbers: Numbers, notes: list[str]) -> None:
     units = sorted(numbers.units)
-    if len({words.fold(unit) if "/" in unit else unit for unit in units}) > 1:
+    if len({words.fold_unit(unit) if "/" in unit else unit for unit in units}) > 1:
         other = quote(column.cells[numbers.units[units[0]]])
         raise column.fault(numbers.units[units[-1]], f"is not in the same unit as {other}")
     if units and units[0]:

@@ -28,6 +28,18 @@ def refuse_labelled_summaries(roles: Roles, values: Floats, layout: Layout) -> N
                 raise _summary(column, index, "labels a summary, not an observation")
 
 
+def refuse_controls(roles: Roles, values: Floats, layout: Layout) -> None:
+    for column in roles.unused:
+        labels = set(filter(words.CONTROL.fullmatch, column.distinct))
+        for index, cell in enumerate(
+            column.cells if 0 < len(labels) < len(column.distinct) else ()
+        ):
+            if cell in labels and not (
+                math.isnan(values[index]) or layout.keeps(column.rows[index])
+            ):
+                raise _summary(column, index, "labels a laboratory's control, not an observation")
+
+
 def refuse_unlabelled_summaries(
     column: Column, lower: Floats, upper: Floats, blank_rows: list[int], layout: Layout
 ) -> None:
@@ -82,12 +94,14 @@ def refuse_mixtures(roles: Roles, groups: dict[str, np.ndarray]) -> None:
             continue
         units = set(filter(words.UNIT.fullmatch, column.distinct))
         units -= {"n/a", "N/A"}
-        if column.is_named(words.ANALYTE) or (units and column.is_named(words.UNITS)):
+        holds_units = units and (column.is_named(words.UNITS) or not column.name)
+        if holds_units or column.is_named(words.ANALYTE):
             units = {c for c in column.distinct if c and words.fold(c) not in words.NOT_AVAILABLE}
         elif len(units) < len(column.distinct - {""}) / 2:
             continue
         for rows in groups.values():
-            kinds = {words.fold(cell): cell for cell in {column.cells[i] for i in rows} & units}
+            cells = {column.cells[i] for i in rows} & units
+            kinds = {words.fold_unit(cell): cell for cell in cells}
             if len(kinds) > 1:
                 one, other = map(quote, sorted(kinds.values())[:2])
                 raise AuditError(

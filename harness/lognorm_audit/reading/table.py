@@ -70,6 +70,9 @@ def make_table(
     others = [i for i in (*range(start), *range(end, len(rows))) if i != heading]
     for index in others[:_MOST_NOTES]:
         notes.append(f"Row {lines[index]} is not data: {quote(' '.join(filled(rows[index])))}.")
+    if more := [str(lines[index]) for index in others[_MOST_NOTES:]]:
+        shown = more if len(more) <= 20 else [*more[:10], "...", *more[-10:]]
+        notes.append(f"Other rows that are not data: {', '.join(shown)}.")
     names = [] if heading is None else [name.strip() for name in rows[heading]]
     rows, lines = rows[start:end], lines[start:end]
     if not names and len(rows) == 1 and 2 < len(filled(rows[0])) == sum(map(is_number, rows[0])):

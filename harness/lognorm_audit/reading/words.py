@@ -17,6 +17,11 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def fold_unit(unit: str) -> str:
+    """`µg/L` and `UG/L` are one unit."""
+    return fold(unit).replace("μ", "u")
+
+
 def plain_name(name: str) -> str:
     """`Lower_Limit (mg/L)` and `lowerLimit` both become `lower limit`."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"(?<=.)[(\[].*", "", name))
@@ -30,7 +35,7 @@ UPPER = _any(r"(upper|right|high|hi)( ?(bound|limit|end))?|ub")
 COUNT = _any(r"counts?|freq|frequency")
 PERHAPS_COUNT = _any(
     r".*\b(counts?|freq|frequency|qty|quantity)\b.*|n|num|number|units|weights|wts?|anzahl"
-    r"|(n|no|number|#) (of|in) .*"
+    r"|häufigkeit|effectif|occurrences|(n|no|number|#) (of|in) .*"
 )
 WEIGHT = _any(r"weight|w")
 RANK = _any(r"ranks?")
@@ -42,13 +47,14 @@ LIMIT = _any(
 LABEL = _any(r"(.* )?(id|date|year)|date .*")
 ROW_NUMBER = _any(
     r"|#|i|no|nr|index|obs|row|unnamed 0"
-    r"|(sample|unit|specimen|serial|item|case|subject|run|test)( ?(no|nr|number|#))?"
+    r"|(sample|unit|specimen|serial|item|case|subject|run|test|lab)( ?(no|nr|number|#))?"
 )
 TIME = _any(r"t|(.* )?(time|hours|hrs|days|weeks|months|years|age|cycles|life|lifetime|date)\b.*")
 _BELOW = r"(below|under|unter|lt|less than|<) ?(the )?(m?dl|m?rl|lod|l?loq|bg|(detection )?limit)"
 IS_LEFT = _any(rf"(is )?(left ?cens(ored)?|non ?detect(ed)?|not detected|bdl|less than|{_BELOW})")
 IS_RIGHT = _any(r"(is )?(right ?cens(ored)?|suspended|suspension|run ?out|greater than)")
 IS_DETECTED = _any(r"(is )?detect(ed)?( flag)?")
+PERHAPS_FLAG = _any(r"state|outcome|zustand|ergebnis|[ée]tat")
 FLAG = _any(
     r"(?!.*\b(time|hours|cycles|date)\b)"
     r"(.*([cz]ens|flag|qual(?!it)|status|detect|susp|fail|surviv|\bevent|remark c|\bless\b).*"
@@ -65,21 +71,25 @@ HEADING = _any(
 
 # Cells
 UNIT = _any(
-    r"[a-zµμ]{1,6} ?/ ?(100 ?)?[a-zµμ]{1,4}[23²³]?|pp[mbt]v?|%|h|hrs?|hours?|mins?|minutes?|ms|sec"
+    r"[a-zµμ]{1,6} ?/ ?(100 ?)?[a-zµμ]{1,4}[23²³]?( (dw|ww|dry|wet))?|pp[mbt]v?|%|ntu"
+    r"|h|hrs?|hours?|mins?|minutes?|ms|sec"
     r"|seconds?|days?|weeks?|months?|years?|k?cycles|[kcmµμn]m|miles?|[kmµμn]?g|[kmg]?pa|psi|ksi"
     r"|kn|k?v|[km]?bq|°[cf]"
 )
 NOT_AVAILABLE = _listed("na, n/a, n.a., ., *")  # R, people, SAS and Minitab
 OPEN_END = NOT_AVAILABLE | _listed("nan, null, none, -")
 NO_LIMIT = _any(
-    r"n\.?d\.?|n/d|n\.n\.|bdl|bql|blq|bld|lod|loq|trace|non[- ]?detect(ed)?|not detected|below .*"
-    r"|[<>≤≥] ?[a-z. ]*"
+    r"n\.?d\.?|n/d|n\.n\.|bdl|brl|bql|blq|bld|lod|loq|trace|non[- ]?detect(ed|s)?"
+    r"|(not |un)detected|below .*|[<>≤≥] ?[a-z. ]*"
 )
 SUMMARY = _any(
-    r"((sub|grand )?totals?|.* total|sum|summe|gesamt|(geo(metric)? ?)?mean|average|avg|median"
-    r"|mittelwert|moyenne|(std?\.? ?dev|standard dev)[a-z.]*|sd|std|variance|min|max|minimum"
-    r"|maximum|count|(?-i:n)) ?[:=]?"
+    r"((overall|arithmetic|geo|geometric|sample|site|grand|sub) ?)?"
+    r"(totals?|.* total|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne|variance"
+    r"|(std?\.? ?|standard ?)(dev|err|abw)[a-z.]*|sd|std|min|max|minimum|maximum|count|(?-i:n)"
+    r"|(\d+ ?% )?(ucl|utl|upl)|.*percentile|mcl|mdl|lod|loq|(detection|reporting) limit)"
+    r"\.?( (value|result|conc[a-z.]*))?( ?\(.*\))? ?[:=]?"
 )
+CONTROL = _any(r"(.* )?(blank|lcsd?|matrix spike)([ -]?\d+)?")
 
 # Flags that explain themselves
 LEFT = _listed(
@@ -91,15 +101,19 @@ RIGHT = _listed(
     "running, still running, runout, run out"
 )
 DETECTED = _listed("detect, detected, observed, failed, failure, fail, exact, uncensored")
-UNREMARKED = _listed(", =, j, j+, j-, none, na, n/a, -")
+BLANK = _listed(", none, na, n/a, -")
+UNREMARKED = BLANK | _listed("=, j, j+, j-")
 BESIDE_NONDETECTS = _listed("d, ok")
 # In a column whose name says nothing, these could be a side, a sex or someone's initials.
 DOUBTFUL = _listed("left, right, lt, gt")
 YES = _listed("1, true, t, yes, y, ja, wahr, oui, vrai")
 NO = _listed("0, false, f, no, n, nein, falsch, non, faux")
-CODE_SETS = (YES | NO, _listed("f, s, c, +, *"), _listed("l, r, e, i"), _listed("-1, 0, 1"))
+CODE_SETS = (YES | NO, *map(_listed, ("f, s, c, e, r, +, *", "l, r, e, i", "d, n", "-1, 0, 1")))
 CENSORING_REMARK = _any(
-    r"censor|suspen(ded\b(?! solid| sed)|sion)|non[- ]?detect|not detected|below (the )?(det|rep|l)"
+    r"censor|suspen(ded\b(?! solid| sed)|sion)|non[- ]?detect|(not |un)detected"
+    r"|below (the )?(det|rep|quant|l|m?[dr]l|pql)|(under|over|above|below|out of)[- ]?range"
+    r"|\b(bdl|brl|bql|blq|tntc|greater than|in service|durchläufer|ausfall|zensiert)\b"
+    r"|(?m:^(n\.n\.|([a-z]{1,2}[,;] ?)*uj?([,;] ?[a-z]{1,2})*)$)"  # U among other qualifiers
     r"|still running|no failure|not fail|surviv|run[- ]?out|(?m:^[<>≤≥](?!.*[a-z\d]>)(?! ?[\d.]))"
     r"|\b(alive|dead|died|removed|withdrawn|unfailed|broken?|intact|lost to|less than)\b"
 )

@@ -18,6 +18,7 @@ from lognorm_audit.reading.source import check_size
 
 MAX_UNPACKED = 1_000_000_000
 _SUMMARY = rb"<f\b[^>]*>[^<]*\b[A-Z.]+\((?:\d+,)?\$?(?P=column)\$?\d+:\$?(?P=column)\$?\d+\)<"
+_MARK = re.compile(r"[<>≤≥]|[0#](\+|UJ?)(;|$)|\bND(?![A-Z])")  # in a number format
 _FAULTS = (calamine.CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError)
 
 
@@ -97,7 +98,7 @@ def _disguised_cells(parts: dict[str, bytes], sheet: str) -> Iterator[tuple[int,
     """Cells that calamine passes off as empty or as plain numbers, with what they really hold.
 
     They are errors, formulas never calculated, formulas that sum up their own column, and numbers
-    whose format shows a < or >. As text they stop the reading only if their column is used.
+    whose format shows a censoring mark. As text they stop the reading only if their column is used.
     """
     if "xl/workbook.xml" not in parts:
         return
@@ -111,8 +112,9 @@ def _disguised_cells(parts: dict[str, bytes], sheet: str) -> Iterator[tuple[int,
         b")</f>": (rb"[^>/]*>(?=" + _SUMMARY + rb")<f[^>]*>(?P<shown>[^<]*)", "={}"),
     }
     if styles := b"|".join(_censoring_styles(parts)):
-        pattern = rb'[^>]* s="(?:' + styles + rb')"(?![^>]* t="s")[^>/]*><v>(?P<shown>[^<]*)'
-        kinds[b' s="'] = (pattern, "{} with < or > in its number format")
+        pattern = rb'[^>]* s="(?:' + styles + rb')"(?![^>]* t="s(?:tr)?")[^>/]*>'
+        pattern += rb"(?:<f[^<]*(?:</f>)?)?<v>(?P<shown>[^<]*)"
+        kinds[b' s="'] = (pattern, "{} with a censoring mark in its number format")
     for sign, (pattern, wording) in kinds.items():
         if sign in xml:
             for cell in re.finditer(rb'<c r="(?P<column>[A-Z]+)(?P<row>\d+)"' + pattern, xml):
@@ -133,7 +135,7 @@ def _censoring_styles(parts: dict[str, bytes]) -> list[bytes]:
     formats = {
         entry.get("numFmtId")
         for entry in styles.iterfind("{*}numFmts/*")
-        if re.search("[<>≤≥]", re.sub(r"\[.*?\]", "", entry.get("formatCode", "")))
+        if _MARK.search(re.sub(r'\[.*?\]|["\\ ]', "", entry.get("formatCode", "")))
     }
     entries = enumerate(styles.iterfind("{*}cellXfs/*"))
     return [b"%d" % index for index, entry in entries if entry.get("numFmtId") in formats]
