@@ -106,6 +106,7 @@ def test_all_17_digits_of_a_float64_answer_pass_as_far_as_the_data_determine_the
         (BEARINGS, (HOURS.mean(), HOURS.std()), "--model normal"),
         ("lower,upper\n1,3\n2,8\n6,12", moments([2, 5, 9]), "midpoint"),
         ("value,count\n2,1\n5,4\n9,2", moments([2, 5, 9]), "counts were ignored"),
+        ("value,count\n2,3\n2,4\n9,2\n5,0", moments([2, 2, 9, 5]), "counts were ignored"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
@@ -159,6 +160,20 @@ def test_no_cause_is_invented():
     for claim in np.random.default_rng(3).uniform(1.5, 4, (10, 2)):
         assert causes(NONDETECTS, claim) == []
     assert "No known slip" in run("verify - --claim mu=3.1416", NONDETECTS).stdout
+
+
+def test_counts_are_not_blamed_where_the_file_has_none():
+    assert causes("<2\n<2\n<2\n3\n5\n9", censored_fit([3, 5, 9], left=[2])) == []
+
+
+def test_too_few_digits_name_no_slip():
+    assert f"{moments(DETECTED)[0]:.1f}" == "1.3"
+    assert reply("verify - --claim mu=1.3", NONDETECTS, 1)["causes"] == []
+
+
+def test_digits_were_not_cut_off_if_another_value_was_rounded_up():
+    (found,) = reply("verify - --claim mu=1.1000 sigma=0.85334", NONDETECTS, 1)["causes"]
+    assert "optimiser stopped early" in found
 
 
 def test_a_claim_is_about_one_group():

@@ -9,6 +9,7 @@ import lognorm_fit
 from lognorm_audit.analysis import fitting
 from lognorm_audit.methods import METHODS
 from lognorm_audit.protocol import Message
+from lognorm_audit.reading import Group
 from lognorm_audit.verify.comparison import Comparison, half_unit
 from lognorm_audit.verify.slips import Parameters, slipped_estimates
 
@@ -25,17 +26,18 @@ _SPIKE = (
 
 
 def likely_causes(
-    sample: lognorm_fit.Sample,
+    group: Group,
     request: Message,
     claims: Claims,
     reply: Message,
     comparisons: Sequence[Comparison],
 ) -> list[str]:
     """What would reproduce the claim; the simplest explanations only."""
-    if slips := _slips(sample, request, claims, reply):
+    sample = group.sample
+    if slips := _slips(group, request, claims, reply):
         return slips
     wrong = [comparison for comparison in comparisons if not comparison.agrees]
-    if wrong and all(map(_is_cut_off, wrong)):
+    if wrong and all(map(_is_cut_off, comparisons)):
         return ["the last digit was cut off, not rounded"]
     errors = [comparison.standard_errors for comparison in wrong]
     is_close = all(error is not None and abs(error) < _EARLY_STOP for error in errors)
@@ -57,15 +59,13 @@ def _matches(parameters: Message, claims: Claims, reply: Message, noise: float) 
     return True
 
 
-def _slips(
-    sample: lognorm_fit.Sample, request: Message, claims: Claims, reply: Message
-) -> list[str]:
+def _slips(group: Group, request: Message, claims: Claims, reply: Message) -> list[str]:
     def is_right(parameters: Parameters) -> bool:
         right = [float(reply.get(name, "nan")) for name in claims]
         return np.allclose([parameters.get(name, 0.0) for name in claims], right, 1e-11, 0)
 
-    most = max(1, sum(len(c.as_tuple().digits) for c in claims.values()) // _DIGITS_PER_SLIP)
-    estimates = slipped_estimates(sample, request["model"], request["method"], request["fixed"])
+    most = sum(len(c.as_tuple().digits) for c in claims.values()) // _DIGITS_PER_SLIP
+    estimates = slipped_estimates(group, request["model"], request["method"], request["fixed"])
     found = [
         slips
         for slips, parameters in estimates
@@ -92,7 +92,7 @@ def _on_ridge(
 
 def _is_cut_off(comparison: Comparison) -> bool:
     claim, reference = Decimal(comparison.claim), Decimal(comparison.reference)
-    return claim * reference > 0 and 0 < float(abs(reference) - abs(claim)) < 2 * half_unit(claim)
+    return claim * reference >= 0 and 0 <= float(abs(reference) - abs(claim)) < 2 * half_unit(claim)
 
 
 def _runaway(

@@ -8,6 +8,7 @@ import numpy as np
 
 from lognorm_audit.analysis import fitting, quantities
 from lognorm_audit.methods import METHODS
+from lognorm_audit.reading import Group
 from lognorm_audit.reading.numbers import Floats
 from lognorm_fit import Sample
 
@@ -31,10 +32,10 @@ class Slipped(NamedTuple):
 
 
 def slipped_estimates(
-    sample: Sample, model: str, method: str, fixed: Parameters
+    group: Group, model: str, method: str, fixed: Parameters
 ) -> Iterator[Slipped]:
     """Each slip in the data or the estimator, with and without each slip in the reporting."""
-    for slips, (data, other_model, other_method) in _fits(sample, model, method):
+    for slips, (data, other_model, other_method) in _fits(group, model, method):
         reply = fitting.estimate(data, other_model, other_method, fixed)
         if reply["status"] != "ok":
             continue
@@ -53,9 +54,12 @@ def slipped_estimates(
 
 
 def _fits(
-    sample: Sample, model: str, method: str
+    group: Group, model: str, method: str
 ) -> Iterator[tuple[tuple[str, ...], tuple[Sample, str, str]]]:
+    sample = group.sample
     yield (), (sample, model, method)
+    if group.uncounted is not None:
+        yield ("the counts were ignored",), (group.uncounted, model, method)
     for slip, entries in _data_slips(sample):
         yield (slip,), (Sample(*entries), model, method)
     for other in METHODS.values():
@@ -89,8 +93,6 @@ def _data_slips(sample: Sample) -> Iterator[tuple[str, tuple[Floats, ...]]]:
     if len(exact) and bool(len(left)) != bool(len(right)) and not len(interval):
         flipped = (left, exact) if len(left) else (right, none, exact)
         yield "the censoring flag was read the wrong way round", flipped
-    if sample.n > len(exact) + len(left) + len(right) + len(interval):
-        yield "the counts were ignored", (sample.exact, sample.left, sample.right, sample.interval)
 
 
 def _misreported(found: Slipped, model: str) -> Iterator[Slipped]:

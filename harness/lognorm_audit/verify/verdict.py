@@ -16,7 +16,9 @@ from lognorm_audit.verify.causes import likely_causes
 from lognorm_audit.verify.comparison import Comparison, compare
 
 MAX_DISTINCT = 5000  # the reference works through them one at a time, in 50 digits
-NO_CAUSE = "No known slip reproduces the claim. Check that both fits used the same data and model."
+NO_CAUSE = (
+    "No known slip reproduces the claim. Check that both fits used the same data, model and method."
+)
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def judge(
         raise AuditError(reply["message"])
     verdict = Verdict(request, claims, reply, comparisons, [])
     if not verdict.agrees and reply["status"] != "error":
-        verdict.causes.extend(likely_causes(group.sample, request, claims, reply, comparisons))
+        verdict.causes.extend(likely_causes(group, request, claims, reply, comparisons))
     return verdict
 
 
