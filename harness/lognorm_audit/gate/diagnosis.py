@@ -1,6 +1,7 @@
 """Names the likely cause of a wrong number, by making the usual mistakes in float64.
 
-A diagnosis labels a failure. It never decides whether a case passes.
+A diagnosis labels a failure. It never decides whether a case passes, and it is given only
+where no other mistake would give the same reply.
 """
 
 import contextlib
@@ -15,7 +16,7 @@ from lognorm_audit.methods import METHODS
 from lognorm_audit.protocol import Message
 from lognorm_audit.vectors import Case
 
-_CLOSER = 100  # a mistake must explain the reply this many times better than the right answer
+_CLOSER = 1000  # a mistake must explain the reply this many times better than the right answer
 
 
 def likely_cause(case: Case, reply: Message, output: str) -> str | None:
@@ -44,9 +45,20 @@ def is_spike(case: Case, reply: Message) -> bool:
     if "threshold" in case.expected:
         proper = edge - float(case.expected["threshold"])
     else:
-        values = (row[0] for row, _ in protocol.entries(request["sample"], "exact"))
-        proper = max(values, default=edge) - edge
+        proper = max((value for value, _ in _groups(request)["exact"]), default=edge) - edge
     return abs(edge - threshold) <= min(max(1e-6 * proper, 4 * math.ulp(edge)), proper / 10)
+
+
+def _groups(request: Message) -> Message:
+    """The sample with every count written out, and intervals of no width as exact values."""
+    groups: Message = {key: [] for key in protocol.SAMPLE_KEYS}
+    for key in protocol.SAMPLE_KEYS:
+        for values, count in protocol.entries(request["sample"], key):
+            if key == "interval" and values[0] == values[1]:
+                groups["exact"].append([values[0], count])
+            else:
+                groups[key].append([*values, count])
+    return groups
 
 
 def _wrong_estimate(case: Case, reply: Message) -> str | None:
@@ -63,9 +75,12 @@ def _wrong_estimate(case: Case, reply: Message) -> str | None:
     def distance(other: Message) -> float:
         return float(max(abs(given[name] - other[name]) / scales[name] for name in names))
 
-    for kind, mistaken in _mistakes(request, right):
-        if distance(mistaken) < min(distance(right) / _CLOSER, 1e-3):
-            return kind
+    near = min(distance(right) / _CLOSER, 1e-3)
+    fitting = [kind for kind, mistaken in _mistakes(request, right) if distance(mistaken) < near]
+    if len(fitting) == 1:
+        return fitting[0]
+    if any(abs(given[name] - right[name]) > 1e-6 * scales[name] for name in fixed):
+        return None  # it has solved another problem, and may be at the maximum of that one
     method = METHODS[request.get("method", "mle")]
     if not method.maximises_likelihood or case.expected.get("modified"):
         return None
@@ -75,21 +90,20 @@ def _wrong_estimate(case: Case, reply: Message) -> str | None:
 
 
 def _mistakes(request: Message, right: dict[str, float]) -> Iterator[tuple[str, Message]]:
-    rows = {key: protocol.entries(request["sample"], key) for key in protocol.SAMPLE_KEYS}
-    n = sum(count for group in rows.values() for _, count in group)
+    sample = _groups(request)
+    n = sum(row[-1] for rows in sample.values() for row in rows)
     if "sigma" in right and n > 1:
         yield "divisor", right | {"sigma": right["sigma"] * math.sqrt(n / (n - 1))}
     if request["model"].startswith("lognormal"):
         yield "base-10", right | {name: right[name] / math.log(10) for name in ("mu", "sigma")}
-    sample = {key: [[*values, count] for values, count in rows[key]] for key in rows}
-    exact, left, right_limits = sample["exact"], sample["left"], sample["right"]
+    exact, left, limits = sample["exact"], sample["left"], sample["left"] + sample["right"]
     halves = [[limit / 2, count] for limit, count in left]
     misread = {
         "censored-dropped": {"exact": exact},
         "half-limit": sample | {"exact": exact + halves, "left": []},
-        "censored-as-exact": {"exact": exact + left + right_limits, "interval": sample["interval"]},
-        "sides-swapped": sample | {"left": right_limits, "right": left},
-        "counts-ignored": {key: [[*values, 1] for values, _ in rows[key]] for key in rows},
+        "censored-as-exact": sample | {"exact": exact + limits, "left": [], "right": []},
+        "sides-swapped": sample | {"left": sample["right"], "right": left},
+        "counts-ignored": {key: [[*row[:-1], 1] for row in sample[key]] for key in sample},
     }
     changes = {kind: {"sample": wrong} for kind, wrong in misread.items() if wrong != sample}
     if request.get("fixed"):
@@ -114,7 +128,7 @@ def _is_lower_maximum(request: Message, given: dict[str, float], right: dict[str
     if max(abs(step) / np.array(list(scales.values()), dtype=float)[free]) > 1e-2:
         return False
     loss = lognorm_fit.loglik(sample, model, right) - lognorm_fit.loglik(sample, model, given)
-    return bool(step @ score < min(loss / _CLOSER, 1e-4))
+    return bool(step @ score < min(loss / 100, 1e-4))
 
 
 def _lacks_jacobian(case: Case, reply: Message) -> bool:
@@ -122,7 +136,7 @@ def _lacks_jacobian(case: Case, reply: Message) -> bool:
     if not request["model"].startswith("lognormal"):
         return False
     threshold = float((request | case.expected).get("threshold", 0))
-    exact = protocol.entries(request["sample"], "exact")
-    jacobian = sum(count * math.log(values[0] - threshold) for values, count in exact)
+    exact = _groups(request)["exact"]
+    jacobian = sum(count * math.log(value - threshold) for value, count in exact)
     excess = float(digits.to_number(reply["loglik"])) - float(case.expected["loglik"])
     return bool(abs(excess - jacobian) < abs(excess) / _CLOSER)

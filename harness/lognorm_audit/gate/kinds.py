@@ -26,7 +26,7 @@ KINDS = {
     "estimate-where-none": "an estimate was given where none exists",
     "missed-estimate": "no estimate was given although one exists",
     "not-the-maximum": "the estimate is far from the maximum of the likelihood",
-    "stopped-short": "near the maximum, with too few digits: stopped early, or rounded",
+    "stopped-short": "near the maximum, but with too few digits",
     "wrong-value": "a wrong value, with fewer than two correct digits",
     "inaccurate": "too few correct digits",
     "wrong-extra": "the main result is right, but an optional output is not",

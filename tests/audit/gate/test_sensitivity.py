@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from lognorm_audit.gate import runner
+from lognorm_audit.gate.adapter import Exchange
 from lognorm_audit.gate.kinds import KINDS
 from lognorm_audit.testing import assert_conforms
-from tests.audit.gate.wrong import FAULTS, right
+from tests.audit.gate.helpers import corpus
+from tests.audit.gate.wrong import FAULTS, estimates, resampled, right
 
 
 @pytest.mark.parametrize("name", FAULTS)
@@ -32,3 +35,44 @@ def test_float32_outputs_pass_at_6_digits_but_not_at_8():
     assert_conforms(rounded_to_float32, digits=6, **selection)
     with pytest.raises(AssertionError, match="too few digits"):
         assert_conforms(rounded_to_float32, digits=8, **selection)
+
+
+def kinds(answer, *ids):
+    results = runner.ask_all(lambda request: Exchange(answer(request)), corpus().select(ids=ids), 4)
+    return {result.kind for result in results}
+
+
+def test_a_cause_is_not_named_where_another_gives_the_same_reply():
+    # On the wrong side, a limit 50 sigma out says nothing: to swap it is to drop it.
+    assert kinds(lambda r: resampled(r, right=[]), "mle/*/right-50-sigma-out") == {"stopped-short"}
+
+
+@pytest.mark.parametrize("name", ["limits_taken_as_exact", "counts_ignored"])
+def test_no_other_mistake_is_blamed(name):
+    answer, kind, _ = FAULTS[name]
+    found = kinds(answer, "mle/*normal/*/fixed-mu")
+    assert kind in found
+    assert found <= {kind, None, "not-the-maximum", "missed-estimate"}
+
+
+def test_an_error_of_about_the_size_of_a_mistake_is_not_taken_for_it():
+    def too_wide(request):  # the divisor n - 1 would give 1.0198
+        reply = estimates(request)
+        return reply | {"sigma": 1.02 * reply["sigma"]}
+
+    assert kinds(too_wide, "mle/lognormal3/threshold-suspensions") == {"not-the-maximum"}
+
+
+def test_a_fixed_parameter_that_moved_is_no_lower_maximum():
+    def moved(request):
+        return estimates(request, fixed={"sigma": 1.5 * request["fixed"]["sigma"]})
+
+    assert kinds(moved, "mle/lognormal/complete-10/fixed-sigma") == {"wrong-extra"}
+
+
+def test_a_missing_jacobian_is_named_on_tied_values():
+    def of_the_logarithms(request):
+        reply = FAULTS["missing_jacobian"].answer(request)
+        return right(request) | {"loglik": reply["loglik"]}
+
+    assert kinds(of_the_logarithms, "mle/lognormal/right-50-sigma-out") == {"jacobian"}
