@@ -11,6 +11,7 @@ from lognorm_audit import __version__, protocol
 from lognorm_audit.protocol import Message
 
 REFERENCE_DIGITS = 50
+_PARAMETERS = {name for names in protocol.PARAMETERS.values() for name in names}
 
 
 def answer(library: Any, request: Message, digits: int = REFERENCE_DIGITS) -> Message:
@@ -79,9 +80,14 @@ class _Call:
         return model
 
     def parameters(self) -> Message:
-        return self.numbers(*protocol.PARAMETERS[self.model()])
+        names = protocol.PARAMETERS[self.model()]
+        if stray := self.numbers(*_PARAMETERS).keys() - set(names):
+            raise ValueError(f"the model {self.model()} has no parameter {min(stray)!r}")
+        return self.numbers(*names)
 
     def fixed(self) -> Message:
+        if stray := self.numbers(*_PARAMETERS):
+            raise ValueError(f"to fix {min(stray)!r}, put it under 'fixed'")
         fixed = _field(self.request, "fixed", dict, {})
         return {name: self.number(value) for name, value in fixed.items()}
 
@@ -157,6 +163,8 @@ def _asymptotic_covariance(call: _Call) -> Message:
 
 
 def _limits(call: _Call) -> Message:
+    if _field(call.request, "method", str, "mle") != "mle":
+        raise call.library.UnsupportedError("limits are about the MLE only")
     limits = call.run(
         "confidence_limits",
         call.sample(),
