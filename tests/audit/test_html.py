@@ -18,7 +18,7 @@ from lognorm_audit.gate.adapter import Exchange
 from lognorm_audit.gate.grading import grade
 from lognorm_audit.papers import ledger
 from lognorm_audit.record import Record, Regression
-from lognorm_audit.report import html
+from lognorm_audit.report import html, tables
 from lognorm_audit.report.digits_plot import digits_figures
 from lognorm_audit.report.profile import profile_figure
 from tests.audit.records import CASES, DATA_1, HOSTILE, faulty_run, make_record, make_run
@@ -59,6 +59,24 @@ def test_what_was_not_tested_is_listed(page):
     )
 
 
+@pytest.mark.parametrize("extra", [{}, {"trace": [0.1] * 9000}], ids=["short", "abridged"])
+def test_a_null_output_was_not_tested(extra):
+    run = make_run("lib", three=CASES[0].expected | {"covariance": None} | extra)
+    assert tables.outputs_not_given(run) == {"covariance": 1}
+    assert tables.timings(run)["mle", "normal"].fits == 2
+
+
+def test_neither_a_refusal_nor_a_tied_value_counts_as_grading_censoring():
+    def reply(case):
+        sample = case.request["sample"]
+        censored = sample["left"] or any(row[0] != row[1] for row in sample["interval"])
+        return {"status": "unsupported"} if censored and case.attainable else case.expected
+
+    run, cases = make_run("lib"), vectors.load().select(ids=["mle/normal/*"])
+    run.results = [grade(case, Exchange(reply(case)), 4) for case in cases]
+    assert sorted(tables.never_graded(run)["censoring"]) == ["interval", "left"]
+
+
 def test_the_run_can_be_identified_and_repeated(page, record):
     identity = text(page, "identity")
     assert all(fact in identity for fact in ["./faulty", "ab" * 32, *record.environment.values()])
@@ -66,6 +84,7 @@ def test_the_run_can_be_identified_and_repeated(page, record):
     assert "min(4, attainable − 2)" in text(page, "criteria")
     assert record.command in text(page, "reproduce")
     assert "evidence, not a certificate" in text(page, "signatures")
+    assert "faulty 2.1: failed , with 4 of the corpus's 7 cases graded" in text(page, "signatures")
     assert text(page, "signatures").count("Name Signature Date") == 3
 
 
@@ -162,6 +181,7 @@ def test_regression_is_a_separate_verdict_and_hostile_text_stays_text():
     assert all(words in verdict for words in [": failed", "no regression", "Newly passing three"])
     assert "<script>alert(1)</script>" in verdict
     assert "and 2 more" in verdict
+    assert "Regressions none" in text(page, "signatures")
 
 
 @pytest.mark.parametrize("threshold", ["NaN", None, "junk", [1], 1e308, -1e308, "1e999", 1e6])

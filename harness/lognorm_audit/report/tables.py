@@ -98,15 +98,18 @@ def unsupported_by_area(run: Run) -> dict[str, int]:
 
 
 def never_graded(run: Run) -> dict[str, list[str]]:
-    """The ops, models, methods and so on of which every case was unsupported."""
-    graded = {f for r in run.results if r.outcome != "unsupported" for f in _features(r.request)}
-    asked = dict.fromkeys(f for result in run.results for f in _features(result.request))
+    """The ops, models and so on for which no answer was graded; a refusal shows nothing of them."""
+    answerable = [result for result in run.results if result.expected["status"] == "ok"]
+    graded = {f for r in answerable if r.outcome != "unsupported" for f in _features(r.request)}
+    asked = dict.fromkeys(f for result in answerable for f in _features(result.request))
     missing = group((f for f in asked if f not in graded), lambda feature: feature[0])
     return {heading: [name for _, name in features] for heading, features in missing.items()}
 
 
 def _features(request: protocol.Message) -> list[tuple[str, str]]:
     sample = request.get("sample", {})
+    # An interval of no width is how a tied value is sent.
+    sample = sample | {"interval": [row for row in sample.get("interval", ()) if row[0] != row[1]]}
     return [
         *((key, request[key]) for key in ("op", "model", "method") if key in request),
         *(("censoring", key) for key in protocol.SAMPLE_KEYS[1:] if sample.get(key)),
@@ -119,9 +122,10 @@ def outputs_not_given(run: Run) -> dict[str, int]:
     return Counter(
         name
         for result in run.results
-        if result.reply and result.reply.get("status") == result.expected.get("status") == "ok"
+        if result.outputs
         for name in result.expected
-        if name not in result.reply and name not in result.request.get("fixed", ())
+        if name not in ("status", *result.outputs, *result.request.get("fixed", ()))
+        if (result.reply or {}).get(name) is None
     )
 
 
@@ -131,7 +135,7 @@ def timings(run: Run) -> dict[tuple[str, str], Timing]:
         result
         for result in run.results
         if result.request["op"] == "fit" and result.seconds is not None
-        if result.reply and result.reply.get("status") == "ok"
+        if result.outputs or (result.reply or {}).get("status") == "ok"  # it may be abridged
     ]
     by_method = group(fits, lambda result: (result.request["method"], result.request["model"]))
     return {
