@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from lognorm_audit import protocol, vectors
@@ -51,7 +51,7 @@ def assert_conforms(
     if gate:
         gate.apply(run, corpus, "pass update_baseline=True once")
     if runner.exit_status(run) and not update_baseline:
-        raise AssertionError(_explanation(run))
+        raise AssertionError("\n".join(map(summary.plain, _explanation(run))))
     if run.regression:
         print(*summary.regression_lines(run.regression, _FAILURES_SHOWN), sep="\n")
     return run
@@ -68,9 +68,9 @@ def _call(answer: Answerer, request: Message) -> Exchange:
         return Exchange(None, "garbage", f"returned {reply!r:.200}, not a dict of JSON values")
 
 
-def _explanation(run: Run) -> str:
+def _explanation(run: Run) -> Iterable[str]:
     if run.regression and run.regression.regressions:
-        return "\n".join(summary.regression_lines(run.regression, _FAILURES_SHOWN))
+        return summary.regression_lines(run.regression, _FAILURES_SHOWN)
     failures = run.having("fail")[:_FAILURES_SHOWN]
     lines = (f"  {case.id}: {KINDS[case.kind or '']}: {case.detail}" for case in failures)
-    return "\n".join([summary.conformance(run), *lines])
+    return [summary.conformance(run), *lines]

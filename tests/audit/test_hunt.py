@@ -8,10 +8,12 @@ import time
 from statistics import pstdev, stdev
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import given, settings
 
 import lognorm_fit
 from lognorm_audit import serving
+from lognorm_audit.cli import main
 from lognorm_audit.gate.adapter import Exchange
 from lognorm_audit.hunt import bug_report, samples
 from lognorm_audit.hunt.samples import Observation
@@ -161,6 +163,15 @@ def test_the_bug_report_reproduces_the_fault(tmp_path):
     again = subprocess.run(line, shell=True, capture_output=True, cwd=tmp_path)
     assert json.loads(again.stdout)["sigma"] == float(answer)
     assert [path.name for path in tmp_path.iterdir()] == ["my adapter.py"]
+
+
+def test_a_hang_that_outlasts_the_hunt_is_no_pass(monkeypatch):
+    monkeypatch.setattr("lognorm_audit.commands.hunt.GRACE", 0)
+    hangs = DIVIDES_BY_N_MINUS_1.replace("statistics.stdev(x)", "statistics.pstdev(x)")
+    hangs += "    if reply.get('mu'): sys.stdin.read()\n"
+    adapter = shlex.join([sys.executable, "-c", hangs])
+    done = CliRunner().invoke(main, ["hunt", "--command", adapter, "--model=normal", "--seconds=3"])
+    assert (done.exit_code, "may have hung" in done.output) == (2, True)
 
 
 def test_float64_exits_0(tmp_path):

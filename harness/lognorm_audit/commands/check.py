@@ -13,8 +13,8 @@ from lognorm_audit import vectors
 from lognorm_audit.digits import MOST_DIGITS
 from lognorm_audit.errors import AuditError
 from lognorm_audit.files import write_atomically
+from lognorm_audit.gate import baseline as baselines
 from lognorm_audit.gate import runner, sheets, summary
-from lognorm_audit.gate.baseline import Gate
 from lognorm_audit.gate.implementations import (
     NAMES,
     command_for,
@@ -86,19 +86,24 @@ def command(
     verbose: bool,
 ) -> None:
     """Grade implementations on the golden vectors; float64 if none is given."""
+    summary.escape_what_cannot_be_printed()
     corpus = vectors.load()
     cases = corpus.select(tiers, areas, ids)
     sources = len(names) + len(commands) + len(answers)
     if export_csv:
         if sources or baseline or update_baseline or json_file or junit or html:
             raise AuditError("--export-csv grades nothing; it takes only --tier, --area and --case")
+        _check_paths([export_csv])
         sheets.export(cases, export_csv)
         click.echo(f"Wrote {len(cases)} cases to {export_csv}. Grade your answers with --answers.")
         return
     if (update_baseline and not baseline) or (baseline and sources > 1):
         raise AuditError("a baseline needs --baseline FILE and a single implementation")
     _check_paths([path for path in (*answers, baseline, json_file, junit, html) if path])
-    gate = Gate(baseline, digits, update_baseline) if baseline else None
+    command_line = _command_line(context)
+    gate = baselines.Gate(baseline, digits, update_baseline) if baseline else None
+    if baseline and not sources:
+        _check_owner(baseline)
     asked = gate.digits if gate else digits or runner.DEFAULT_DIGITS
     timeout = timeout or runner.DEFAULT_TIMEOUT
     argvs = [*map(command_for, names if sources else ["float64"]), *map(split_command, commands)]
@@ -107,8 +112,8 @@ def command(
     from_files = [sheets.run_answers(path, cases, corpus, asked) for path in answers]
     runs = [runner.run_command(argv, cases, asked, timeout) for argv in argvs] + from_files
     if gate:
-        gate.apply(runs[0], corpus, _command_line(context) + " --update-baseline")
-    record = runner.make_record(runs, corpus, asked, timeout, _command_line(context))
+        gate.apply(runs[0], corpus, f"{command_line} --update-baseline")
+    record = runner.make_record(runs, corpus, asked, timeout, command_line)
     _write_reports(record, json_file, junit, html)
     summary.show(record, verbose)
     if update_baseline:
@@ -119,12 +124,28 @@ def command(
 
 def _check_paths(paths: list[Path]) -> None:
     """Before a long run, not after it."""
-    resolved = [path.resolve() for path in paths]
+    seen = set()
     for path in paths:
+        try:
+            resolved, _ = path.resolve(), path.exists()
+        except (OSError, RuntimeError) as error:  # too long, forbidden, or a loop of links
+            raise AuditError(f"cannot use {path}: {getattr(error, 'strerror', error)}") from error
         if not path.parent.is_dir():
             raise AuditError(f"there is no directory {path.parent} for {path.name}")
-        if resolved.count(path.resolve()) > 1:
+        if resolved in seen:
             raise AuditError(f"{path} is named twice; one use would overwrite the other")
+        seen.add(resolved)
+
+
+def _check_owner(baseline: Path) -> None:
+    """With --command forgotten, float64 would pass another's gate, or overwrite it."""
+    if baseline.exists() and baseline.stat().st_size:
+        owner = baselines.read(baseline).implementation
+        if owner != "float64":
+            raise AuditError(
+                f"{baseline} is the baseline of {owner!r}; "
+                "say what to grade, with NAME, --command or --answers"
+            )
 
 
 def _command_line(context: click.Context) -> str:
@@ -138,7 +159,10 @@ def _command_line(context: click.Context) -> str:
                     option.opts[0],
                     f"{value:.15g}" if isinstance(value, float) else str(value),
                 ]
-    return shlex.join(words)
+    line = shlex.join(words)
+    if line.encode(errors="replace").decode() != line:
+        raise AuditError(f"the record cannot hold a command that is not UTF-8: {line!a}")
+    return line
 
 
 def _write_reports(

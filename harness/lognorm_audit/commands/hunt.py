@@ -1,5 +1,6 @@
 """`lognorm-audit hunt`."""
 
+import json
 import shlex
 from collections.abc import Sequence
 
@@ -7,7 +8,7 @@ import click
 
 from lognorm_audit.commands.check import Positive
 from lognorm_audit.errors import AuditError
-from lognorm_audit.gate import implementations, runner
+from lognorm_audit.gate import implementations, runner, summary
 from lognorm_audit.gate.adapter import Adapter
 from lognorm_audit.methods import METHODS, MODELS
 
@@ -77,6 +78,7 @@ def command(
         argv = implementations.split_command(adapter_command or "")
         target = ["--command", shlex.join(argv)]
 
+    summary.escape_what_cannot_be_printed()
     implementations.end_adapters_on_signals()
     with Adapter(argv, timeout) as adapter:
         title = " ".join(f"{adapter.hello.get(key) or ''!s:.80}" for key in ("name", "version"))
@@ -89,6 +91,11 @@ def command(
         f"{hunt.undecided} that the reference cannot grade"
     )
     if hunt.finding is None:
+        if hunt.unanswered:
+            raise AuditError(
+                "time ran out while a fit was unanswered, so it may have hung; raise --seconds "
+                f"or lower --timeout. The request was {json.dumps(hunt.unanswered)}"
+            )
         if not hunt.compared:
             raise AuditError(f"nothing was graded within --seconds {seconds:g}: {counts}")
         click.echo(f"No disagreement at {digits:g} digits with seed {seed}: {counts}.")

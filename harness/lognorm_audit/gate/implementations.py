@@ -50,8 +50,9 @@ def split_command(command: str) -> list[str]:
 
 def end_adapters_on_signals() -> None:
     """Adapters have process groups of their own, so a cancelled job must unwind to end them."""
-    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
-        if signal.getsignal(number) is signal.SIG_DFL:  # nohup keeps its meaning
+    for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        # nohup keeps its meaning. Click would give Ctrl-C the status 1 of a numerical failure.
+        if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
             signal.signal(number, lambda received, _: sys.exit(128 + received))
 
 

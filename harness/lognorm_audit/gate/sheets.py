@@ -89,6 +89,11 @@ def _read(path: Path, keys: set[str]) -> dict[str, Message]:
             raise AuditError(f"{path}, line {line}: {key!r:.40} is not a case of this corpus")
         if key in replies:
             raise AuditError(f"{path}, line {line}: a second answer for case {key}")
+        if not cells.keys() - {"message", "reason"}:  # how a failed fit is often written
+            raise AuditError(
+                f"{path}, line {line}: there is neither an output nor a status; give a status, "
+                "such as error or no_estimate, or remove the row if the case was not tried"
+            )
         replies[key] = _reply(cells, decimal_comma)
     return replies
 
@@ -131,8 +136,7 @@ def _reply(cells: dict[str, str], decimal_comma: bool) -> Message:
                 array, *indices = name.split("_")
                 arrays.setdefault(array, {})[tuple(map(int, indices))] = number
     reply |= {name: _array(entries) for name, entries in arrays.items()}
-    has_outputs = bool(reply.keys() - set(_WORDS))
-    return reply | {"status": reply.get("status", "ok" if has_outputs else "unsupported").lower()}
+    return reply | {"status": reply.get("status", "ok").lower()}
 
 
 def _array(entries: dict[tuple[int, ...], str]) -> list[Any]:

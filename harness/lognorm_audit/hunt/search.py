@@ -78,6 +78,7 @@ class Hunt:
     unsupported: int = field(default=0, init=False)
     undecided: int = field(default=0, init=False)  # the reference could not give an answer
     finding: Finding | None = field(default=None, init=False)
+    unanswered: Message | None = field(default=None, init=False)  # under way at the cut-off
     shrunk_fully: bool = field(default=False, init=False)
 
     def run(self, models: Sequence[str], seed: int, seconds: float) -> None:
@@ -154,7 +155,9 @@ class Hunt:
         request = {"op": "fit", "model": model, "method": self.method, "fixed": {}}
         request["sample"] = samples.to_protocol(sample)
         case = Case(id="hunt", tier="ordinary", request=request, expected={})
+        self.unanswered = request
         exchange = self.ask(request)
+        self.unanswered = None
         if exchange.reply and exchange.reply.get("status") == "unsupported":
             return grade(case, exchange, self.asked)
         case.expected = serving.answer(lognorm_reference, request, int(digits.MOST_DIGITS))

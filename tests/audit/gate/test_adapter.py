@@ -165,7 +165,7 @@ def test_a_cancelled_check_leaves_no_process_behind(number, tmp_path):
         assert eventually(lambda: pids.exists() and pids.read_text().endswith("\n"))
         process.send_signal(number)
         assert b"Traceback" not in process.stderr.read()
-    assert process.returncode != 0
+    assert process.returncode == 128 + number
     assert_all_ended(pids)
 
 

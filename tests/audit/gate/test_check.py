@@ -80,6 +80,29 @@ def test_an_adapters_words_stay_text():
         assert "[/red]" in output and "[bold]" in output and "\x1b" not in output
 
 
+@pytest.mark.parametrize("command", [["check", "--case", VICTIM], ["hunt", "--seconds=0.1"]])
+def test_words_that_the_output_cannot_encode_are_escaped(command):
+    hello = r'{"id": 0, "status": "ok", "protocol": 1, "name": "\u5e93"}'
+    adapter = shlex.join(["sh", "-c", f"read a; printf '%s\\n' '{hello}'"])
+    done = subprocess.run(
+        [sys.executable, "-m", "lognorm_audit", *command, "--command", adapter],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
+    )
+    assert b"Traceback" not in done.stderr
+    assert rb"\u5e93" in done.stdout
+
+
+@pytest.mark.parametrize("options", [(), ("--update-baseline",)])
+def test_a_forgotten_command_neither_passes_a_baseline_nor_overwrites_it(options, tmp_path):
+    gated = ("--case", VICTIM, "--baseline", path := tmp_path / "baseline.json")
+    assert check(*adapter_option("none"), *gated, "--update-baseline").exit_code == 0
+    before = path.read_bytes()
+    run = check(*gated, *options)
+    assert (run.exit_code, "the baseline of 'misbehaving'" in run.output) == (2, True)
+    assert path.read_bytes() == before
+
+
 def test_a_run_with_nothing_graded_exits_2():
     run = check("scipy", "--area", "information")
     assert (run.exit_code, "NOTHING GRADED" in run.output) == (2, True)
@@ -113,6 +136,9 @@ def test_several_implementations_make_one_record_and_its_reports(tmp_path):
         ("float64 scipy --baseline b.json", "single implementation"),
         ("--json missing/run.json", "no directory missing"),
         ("--json out --html out", "named twice"),
+        pytest.param(f"--baseline {'b' * 300}/b.json", "File name too long", id="long-name"),
+        pytest.param("--command caf\udce9 --json run.json", "not UTF-8", id="latin-1"),
+        ("--export-csv missing/cases.csv", "no directory missing"),
         ("--answers missing.csv", "cannot read missing.csv"),
         ("scipy --export-csv cases.csv", "grades nothing"),
     ],
@@ -129,6 +155,7 @@ def test_bad_usage_exits_2_and_writes_nothing(arguments, words, tmp_path, monkey
     [
         (lambda request: 1 / 0, "ZeroDivisionError"),
         (lambda request: sys.exit(0), "SystemExit"),
+        (lambda request: {"status": "error", "message": "a\n\x1b[2J"}, r"a  \[2J"),
         (lambda request: None, "returned None"),
         (lambda request: (5.5, 2.5), "not a dict"),
         (lambda request: {"status": "ok", "mu": object()}, "not a dict of JSON values"),

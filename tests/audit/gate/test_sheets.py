@@ -108,7 +108,8 @@ def test_a_wrong_answer_fails(tmp_path, cells, words):
     [
         ("", "one must be 'case'"),
         ("case,mu,sigma\n", "NOTHING GRADED"),
-        (f"case,mu,sigma\n{KEY},,\n", "NOTHING GRADED"),
+        (f"case,mu,sigma\n{KEY},,\n", "line 2: there is neither an output nor a status"),
+        (f"case,mu,sigma,message\n{KEY},NA,.,diverged\n", "neither an output nor a status"),
         (f"case,mu,sd\n{KEY},5.5,2.5\n", "'sd' is not the name of an output"),
         (f"case,mu,mu\n{KEY},5.5,2.5\n", "two columns named 'mu'"),
         (f"case,mu,sigma\n{KEY},5,5,2,5\n", "line 2: a cell has no column name"),
@@ -117,7 +118,7 @@ def test_a_wrong_answer_fails(tmp_path, cells, words):
         (f'case,mu,sigma\n{KEY},"5.5,2.5\n', "cannot read"),
         ("PK\x03\x04\x00", "save it as CSV"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_file_that_cannot_be_graded_says_why(tmp_path, text, words):
     run = graded(tmp_path, text)
