@@ -24,7 +24,10 @@ source_paths = ["lognorm_fit", "lognorm_audit"]
 also_copy = ["lognorm_reference", "lognorm_peers"]
 only_mutate = {TARGETS}
 pytest_add_cli_args_test_selection = [
-    "tests/fit/test_vectors.py", "tests/fit/test_search.py", "tests/audit/gate/test_grading.py"
+    "tests/fit/test_vectors.py",
+    "tests/fit/test_search.py",
+    "tests/fit/test_corners.py",
+    "tests/audit/gate/test_grading.py",
 ]
 # Most of these change a message, or crash at once.
 disable_mutation_types = ["string", "argument", "assignment"]

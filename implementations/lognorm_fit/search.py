@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from lognorm_fit.arrays import Array, Real, anywhere, at_most, choose
+from lognorm_fit.polish import polished
 from lognorm_fit.threshold_profile import NORMAL_LIMIT, Point, Profile, log_k
 
 STEP = 0.5  # each observation bends the slope over a width of about 4 in t
@@ -148,7 +149,7 @@ def _newton(profile: Profile, rows: Real, left: Point, right: Point) -> Point:
         following = choose(inside | (abs(step) <= small), t + step, (low + high) / 2)
         t, done = choose(done, t, following), done | settled
         if not anywhere(~done):
-            return profile.settle(rows, t, point)
+            return polished(profile, rows, profile.settle(rows, t, point))
     raise ArithmeticError("the profile likelihood's maximum is beyond the reach of float64")
 
 

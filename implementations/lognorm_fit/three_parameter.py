@@ -12,7 +12,7 @@ from lognorm_fit.errors import CODE, OK, REASON, NoEstimateError, Reason
 from lognorm_fit.estimate import Estimate, Uncertainty
 from lognorm_fit.sample import Observations
 from lognorm_fit.search import beside_kink, grid, turning_points
-from lognorm_fit.threshold_profile import SLIGHT_BEND, Point, Profile, log_k
+from lognorm_fit.threshold_profile import Point, Profile, log_k
 
 NO_SKEW = 1e-14  # a sigma below this is rounding error about the normal limit
 
@@ -49,9 +49,16 @@ class Solution:
         """The inverse observed information in the coordinates (a, b, c)."""
         t, mean, spread = self.point.t, self.point.mean, self.point.spread
         known, bent = self.profile.known, self.profile.bent(0, t)
-        gauge = known.gauge(abs(spread) < 0.5 or abs(t) < SLIGHT_BEND)
-        at, cross = bent.terms.derivatives(mean, spread), bent.cross(mean, spread, gauge)
-        at, cross, carry = reduced(known, at, cross, gauge, mean, spread, self.profile.pivot(0, t))
+        plain, pivot = bent.terms.derivatives(mean, spread), self.profile.pivot(0, t)
+        forms = {
+            gauge: reduced(
+                known, plain, bent.cross(mean, spread, gauge), gauge, mean, spread, pivot
+            )
+            for gauge in (known.gauge(False), known.gauge(True))
+        }
+        # Inversion cancels cc down to the profile's curvature, so the least cc loses least.
+        gauge = min(forms, key=lambda gauge: abs(forms[gauge][1].cc))
+        at, cross, carry = forms[gauge]
         free = [*sorted({*known.free.value}), 2]
         information = -matrices(at, cross)[1][np.ix_(free, free)]
         size = np.sqrt(information.diagonal())

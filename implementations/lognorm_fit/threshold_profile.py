@@ -148,9 +148,9 @@ class Profile:
         small = abs(spread) < (0.02 if rough and self.free is Free.BOTH else 0.5)
         small = small | (abs(t) < SLIGHT_BEND)
         gauge = narrow if anywhere(small) else wide
-        first, second = self._along(at, bent.cross(mean, spread, gauge), gauge, mean, spread, pivot)
+        first, second = self.along(at, bent.cross(mean, spread, gauge), gauge, mean, spread, pivot)
         if gauge is not wide and anywhere(~small):
-            other = self._along(at, bent.cross(mean, spread, wide), wide, mean, spread, pivot)
+            other = self.along(at, bent.cross(mean, spread, wide), wide, mean, spread, pivot)
             first, second = choose(small, first, other[0]), choose(small, second, other[1])
         rate = -1 / np.expm1(-t)
         slope = choose(failed, np.nan, rate * first) if anywhere(failed) else rate * first
@@ -192,7 +192,7 @@ class Profile:
         )
         return mean, spread, failed
 
-    def _along(
+    def along(
         self,
         at: Derivatives,
         cross: Cross,

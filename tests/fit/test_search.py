@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-import lognorm_reference
 from lognorm_fit import NoEstimateError, Reason, Sample, confidence_limits, fit, fit_many
 from tests.reference import brute_force
 from tests.reference.textbook import data_set
@@ -61,47 +60,6 @@ def test_komori_and_hiroses_data_1():
     result = fit([float(x) for x in data_set("komori-hirose-1")], "extended", "komori-hirose")
     found = result.shape, result.details["tau"]
     assert found == pytest.approx((0.90954038678106, -131.078412413866), rel=1e-13)
-
-
-STRAINS = {
-    "a threshold hidden behind a trillion counts": (
-        {"exact": [[1, 1], [2, 10**12], [3, 10**12], [5, 10**11], [90, 1]]},
-        {},
-    ),
-    "a threshold beside an interval's start": (
-        {
-            "exact": [0.819],
-            "right": [(0.164, 1), (0.182, 3), (0.822, 1)],
-            "interval": [(0.1466, 0.2369, 2)],
-        },
-        {"mu": 0.1},
-    ),
-    "a threshold beside a right limit": (
-        {
-            "left": [(0.2, 1), (1, 1)],
-            "right": [(0.01, 1), (3, 5), (4, 100)],
-            "interval": [(0.8, 20, 2)],
-        },
-        {},
-    ),
-}
-
-
-@pytest.mark.parametrize("name", STRAINS)
-def test_samples_that_strain_float64(name):
-    groups, fixed = STRAINS[name]
-    exact = lognorm_reference.fit(
-        lognorm_reference.Sample(**groups), "lognormal3", "mle", fixed, digits=15
-    )
-    expected = {key: float(value) for key, value in exact.parameters.items()}
-    result = fit(Sample(**groups), "lognormal3", fixed=fixed)
-    assert result.parameters == pytest.approx(expected, rel=1e-11)
-
-
-def test_a_profile_that_is_all_but_flat():
-    left, right = [9.27, 17.1, (20.5, 3), 1.31, 7.86], [(0.528, 3), (0.146, 3), 0.0139, (3.4, 3)]
-    with pytest.raises(NoEstimateError, match=Reason.NORMAL_LIMIT):
-        fit(Sample(left=left, right=right), "lognormal3")
 
 
 def test_a_profile_limit_just_inside_the_end_of_the_region():

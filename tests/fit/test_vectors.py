@@ -8,11 +8,11 @@ from lognorm_audit.gate.adapter import Exchange
 from lognorm_audit.gate.grading import grade
 from tests.audit.gate.helpers import corpus
 
-CASES = corpus().cases
+CASES = [case for case in corpus().cases if case.request.get("kind") != "profile"]  # those are slow
 
 
 @pytest.mark.parametrize(
-    "area", ["likelihood", "mle-2-parameter", "mle-3-parameter", "no-estimate"]
+    "area", ["likelihood", "mle-2-parameter", "mle-3-parameter", "no-estimate", "limits"]
 )
 def test_twelve_digits(area):
     cases = [case for case in CASES if case.area == area]

@@ -9,7 +9,7 @@ from lognorm_audit import digits, protocol
 from lognorm_audit.gate.adapter import Exchange
 from lognorm_audit.gate.grading import grade
 from lognorm_audit.gate.kinds import KINDS
-from tests.audit.gate.helpers import VICTIM, case
+from tests.audit.gate.helpers import VICTIM, case, corpus
 from tests.audit.gate.wrong import estimates
 
 RIGHT = {"status": "ok", "mu": 5.5, "sigma": 2.5}  # for the values 3 and 8
@@ -139,6 +139,8 @@ def test_a_huge_reply_is_abridged_in_the_record():
     [
         ("normal", {"mu": -7, "sigma": 2}, [7, 2]),
         ("normal", {"mu": 0, "sigma": 2}, [2, 2]),
+        ("normal", {"mu": 0, "sigma": 0.25}, [0.25, 0.25]),
+        ("extended", {"shape": 2, "location": 0, "scale": 0.25}, [2, 0.25, 0.25]),
         ("lognormal3", {"mu": 3, "sigma": 1, "threshold": 1}, [3, 1, 9]),
         ("lognormal3", {"mu": 3, "sigma": 1, "threshold": 8}, [3, 1, 8]),
         ("extended", {"shape": 0, "location": 1, "scale": 4}, [1, 4, 4]),
@@ -147,6 +149,84 @@ def test_a_huge_reply_is_abridged_in_the_record():
 def test_the_scales_of_parameters(model, parameters, wanted):
     sample = {"exact": [12, 30], "left": [[10, 1]], "right": [[2, 1]], "interval": [[0, 11, 1]]}
     assert list(digits.parameter_scales(model, parameters, sample).values()) == wanted
+
+
+@pytest.mark.parametrize(
+    ("request_", "expected", "wanted"),
+    [
+        ({"op": "loglik"}, {"loglik": "0.001"}, {"loglik": 1}),
+        (
+            {"op": "score", "model": "lognormal3", "mu": math.log(8), "sigma": 0.25},
+            {"score": ["-9", "0", "0"]},
+            {"score": pytest.approx([9, 4, 0.5])},
+        ),
+        (
+            {"op": "score", "model": "extended", "scale": 4},
+            {"score": ["0", "0", "0"]},
+            {"score": [1, 0.25, 0.25]},
+        ),
+    ],
+)
+def test_the_scales_of_a_loglik_and_a_score(request_, expected, wanted):
+    assert digits.scales(request_, expected) == wanted
+
+
+@pytest.mark.parametrize(
+    ("model", "quantity", "wanted"),
+    [
+        ("normal", "mu", 2),
+        ("normal", "quantile", 2),
+        ("lognormal", "mu", 2),
+        ("lognormal3", "mean", 2),
+        ("normal", "sigma", 0.125),
+        ("extended", "scale", 0.125),
+        ("lognormal", "mean", 0.125),
+    ],
+)
+def test_a_limit_that_can_be_zero_is_scaled_by_its_standard_error(model, quantity, wanted):
+    request = {"op": "limits", "model": model, "quantity": quantity}
+    assert digits.scales(request, {"lower": "0.125", "standard_error": "2"})["lower"] == wanted
+
+
+def test_no_digit_is_credited_or_asked_that_is_not_there():
+    assert digits.correct_digits(7, 1, 1) == digits.required_digits(4, 1.5) == 0
+    assert graded(RIGHT | {"mu": math.nan}).digits == 0
+    closed = case("limits/normal/gupta-mice/profile-mu")
+    assert graded(closed.expected | {"upper": "open"}, closed.id).digits == 0
+
+
+@pytest.mark.parametrize(
+    ("error", "kind"), [(0.02, "wrong-value"), (0.002, "inaccurate"), (1e-13, None)]
+)
+def test_a_wrong_value_has_fewer_than_two_digits(error, kind):
+    wald = case("limits/normal/gupta-mice/wald-mu")
+    reply = wald.expected | {"upper": float(wald.expected["upper"]) * (1 + error)}
+    assert graded(reply, wald.id).kind == kind
+
+
+def test_a_required_output_is_blamed_before_an_optional_one():
+    detail = graded(RIGHT | {"sigma": 2.501, "loglik": 0}).detail
+    assert detail == "sigma has 3.3 of 12 digits (2.501, not 2.5)"
+
+
+def test_whether_the_procedure_was_modified_is_graded():
+    modified = next(c for c in corpus().cases if c.expected.get("modified"))
+    assert graded(modified.expected, modified.id).outcome == "pass"
+    assert graded(modified.expected | {"modified": False}, modified.id).kind == "wrong-extra"
+
+
+def test_the_spike_is_named_where_there_is_no_maximum():
+    none = case("mle/lognormal3/komori-hirose-data-6")
+    edge = min(none.request["sample"]["exact"])
+    reply = {"status": "ok", "mu": 0, "sigma": 10, "threshold": math.nextafter(edge, -math.inf)}
+    assert graded(reply, none.id).kind == "spike-no-maximum"
+
+
+@pytest.mark.parametrize("key", ["message", "reason"])
+def test_an_implementations_own_words_and_faults_are_kept(key):
+    assert graded({"status": "no_estimate", key: "tired"}).detail == "said no_estimate (tired)"
+    assert graded(RIGHT).reply == RIGHT
+    assert grade(case(VICTIM), Exchange(None, "timeout"), 4).kind == "timeout"
 
 
 def test_a_matrix_entry_is_scaled_by_its_diagonal():
