@@ -1,7 +1,11 @@
 """The `lognorm-audit` command."""
 
 import importlib
+import io
 import pkgutil
+import signal
+import sys
+from typing import Any
 
 import click
 
@@ -19,6 +23,14 @@ class LazyCommands(click.Group):
             return None
         command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
         return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a log may lack an encoding for users' text
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # Click would give it the status 1 of a numerical failure
+            sys.exit(128 + signal.SIGINT)
 
 
 @click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})

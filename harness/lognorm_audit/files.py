@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from lognorm_audit.errors import AuditError
@@ -12,6 +13,16 @@ _PACKAGE = Path(__file__).resolve().parent
 GOLDEN = _PACKAGE / "golden" if (_PACKAGE / "golden").is_dir() else _PACKAGE.parents[1] / "golden"
 
 
+def real_path(path: Path) -> Path:
+    """The file that `path` names or would name, with its links followed."""
+    try:
+        with suppress(FileNotFoundError):
+            path.stat()
+    except OSError as error:  # too long, forbidden, or a loop of links
+        raise AuditError(f"cannot use {path}: {error.strerror}") from error
+    return path.resolve()
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path` with the whole of `content`, or leave it as it was."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
@@ -19,7 +30,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # a pipe or a device must not be replaced by a file
         else:
-            _replace(path.resolve(), data)
+            _replace(real_path(path), data)
     except OSError as error:
         raise AuditError(f"cannot write {path}: {error.strerror}") from error
 

@@ -64,7 +64,7 @@ def fit(
     if given and not entry.can_fix:
         raise UnsupportedError(f"{method} needs every parameter to be free")
     if unknown := [name for name in options if name not in entry.options]:
-        raise ValueError(f"{method} has no option {unknown[0]!r}")
+        raise UnsupportedError(f"{method} has no option {unknown[0]!r}")
     check_support(sample, model, given)
     fields = entry.estimate(sample, model, given, whole(digits, "digits", MAX_DIGITS), **options)
     return Fit(model, method, {name: fields["parameters"][name] for name in given}, **fields)

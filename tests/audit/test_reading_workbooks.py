@@ -34,6 +34,11 @@ def test_stored_numbers_keep_their_value_beside_text_with_a_decimal_comma(read):
     assert read({"a": [*rows, [None, day, 987], [None, day, 1e-7]]}) == "1e-07 1.234 987 <0.5"
 
 
+def test_a_merged_flag_applies_to_each_of_its_rows(read):
+    rows = [["result", "qualifier"], [2, "<"], [5, None], [7, None], [9, None]]
+    assert read({"a": rows}, lambda sheet: sheet.merge_cells("B2:B3")) == "7 9 <2 <5"
+
+
 def test_a_sheet_of_notes_is_passed_over_but_two_of_numbers_need_a_choice(read):
     sheets = {"Notes": [["About"]], "May": [[1], [2]]}
     assert read(sheets) == "1 2"

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import signal
 
 import numpy as np
 import pytest
@@ -123,6 +124,17 @@ def test_the_seed_alone_decides_the_results(results, design):
     alone = results(f"{design} --jobs 1")
     assert results(f"{design} --jobs 2") == alone
     assert results(f"{design} --jobs 1 --seed 8") != alone
+
+
+def test_ctrl_c_is_not_taken_for_a_numerical_failure(monkeypatch):
+    monkeypatch.setattr(workers, "run", lambda *_: signal.raise_signal(signal.SIGINT))
+    assert simulate("-n 5").exit_code == 130
+
+
+def test_a_loop_of_links_is_a_plain_error(tmp_path):
+    (loop := tmp_path / "loop").symlink_to(loop)
+    outcome = simulate(f"-n 5 --replications 10 --csv {loop}")
+    assert (outcome.exit_code, "symbolic links" in outcome.stderr) == (2, True)
 
 
 def test_a_terminal_gets_a_progress_bar_on_standard_error(monkeypatch):

@@ -68,7 +68,6 @@ def test_arrays_and_scipys_censored_data():
         (lambda: fit(VALUES, fixed={"threshold": 0}), "'threshold'"),
         (lambda: fit(VALUES, "lognormal3", fixed={"threshold": 2}), "1.6"),
         (lambda: fit(VALUES, digits=1001), "1001"),
-        (lambda: fit(VALUES, tolerance=1), "'tolerance'"),
         (lambda: loglik(VALUES, "normal", {"mu": 1}), "sigma"),
     ],
 )
@@ -102,3 +101,8 @@ def test_invalid_input_is_named(call, named):
 def test_a_method_says_what_it_needs(data, model, method, fixed, needs):
     with pytest.raises(UnsupportedError, match=needs):
         fit(data, model, method, fixed)
+
+
+def test_an_option_of_another_method_is_declined():
+    with pytest.raises(UnsupportedError, match="no option 'tolerance'"):
+        fit(VALUES, tolerance=1)

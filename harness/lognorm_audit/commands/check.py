@@ -12,7 +12,7 @@ import click
 from lognorm_audit import vectors
 from lognorm_audit.digits import MOST_DIGITS
 from lognorm_audit.errors import AuditError
-from lognorm_audit.files import write_atomically
+from lognorm_audit.files import real_path, write_atomically
 from lognorm_audit.gate import baseline as baselines
 from lognorm_audit.gate import runner, sheets, summary
 from lognorm_audit.gate.implementations import (
@@ -86,7 +86,6 @@ def command(
     verbose: bool,
 ) -> None:
     """Grade implementations on the golden vectors; float64 if none is given."""
-    summary.escape_what_cannot_be_printed()
     corpus = vectors.load()
     cases = corpus.select(tiers, areas, ids)
     sources = len(names) + len(commands) + len(answers)
@@ -126,10 +125,7 @@ def _check_paths(paths: list[Path]) -> None:
     """Before a long run, not after it."""
     seen = set()
     for path in paths:
-        try:
-            resolved, _ = path.resolve(), path.exists()
-        except (OSError, RuntimeError) as error:  # too long, forbidden, or a loop of links
-            raise AuditError(f"cannot use {path}: {getattr(error, 'strerror', error)}") from error
+        resolved = real_path(path)
         if not path.parent.is_dir():
             raise AuditError(f"there is no directory {path.parent} for {path.name}")
         if resolved in seen:

@@ -8,7 +8,7 @@ import click
 
 from lognorm_audit.commands.check import Positive
 from lognorm_audit.errors import AuditError
-from lognorm_audit.gate import implementations, runner, summary
+from lognorm_audit.gate import implementations, runner
 from lognorm_audit.gate.adapter import Adapter
 from lognorm_audit.methods import METHODS, MODELS
 
@@ -78,7 +78,6 @@ def command(
         argv = implementations.split_command(adapter_command or "")
         target = ["--command", shlex.join(argv)]
 
-    summary.escape_what_cannot_be_printed()
     implementations.end_adapters_on_signals()
     with Adapter(argv, timeout) as adapter:
         title = " ".join(f"{adapter.hello.get(key) or ''!s:.80}" for key in ("name", "version"))

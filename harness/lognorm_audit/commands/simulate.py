@@ -6,7 +6,7 @@ import click
 from rich.console import Console
 
 from lognorm_audit.errors import AuditError
-from lognorm_audit.files import write_atomically
+from lognorm_audit.files import real_path, write_atomically
 from lognorm_audit.simulation import summary, workers
 from lognorm_audit.simulation.design import Design
 from lognorm_fit import METHODS, PARAMETERS
@@ -92,7 +92,7 @@ def command(
 
 def _check_outputs(paths: list[Path]) -> None:
     """A long run should not end in a mistake that was plain at its start."""
-    if len({path.resolve() for path in paths}) < len(paths):
+    if len(set(map(real_path, paths))) < len(paths):
         raise AuditError("--csv and --json name the same file")
     for path in paths:
         if not path.parent.is_dir():

@@ -50,14 +50,15 @@ def split_command(command: str) -> list[str]:
 
 def end_adapters_on_signals() -> None:
     """Adapters have process groups of their own, so a cancelled job must unwind to end them."""
-    for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
-        # nohup keeps its meaning. Click would give Ctrl-C the status 1 of a numerical failure.
-        if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(number) == signal.SIG_DFL:  # nohup keeps its meaning
             signal.signal(number, lambda received, _: sys.exit(128 + received))
 
 
 def serve(name: str) -> None:
     """Answer requests from standard input until it ends."""
+    if None in (sys.stdin, sys.stdout):
+        raise AuditError("serve needs standard input and output, and one is closed")
     command, peer = command_for(name), PEERS.get(name)
     if isinstance(peer, RPeer):
         os.execvp(command[0], command)

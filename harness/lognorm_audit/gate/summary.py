@@ -1,7 +1,5 @@
 """The terminal's view of a record: one screen for each implementation."""
 
-import io
-import sys
 from collections import Counter
 from collections.abc import Iterator
 
@@ -78,12 +76,6 @@ def regression_lines(regression: Regression, most: int | None) -> Iterator[str]:
 def plain(line: str) -> str:
     """An implementation's words on one line, without terminal escapes."""
     return "".join(c if c.isprintable() else " " for c in line)
-
-
-def escape_what_cannot_be_printed() -> None:
-    """A log or a terminal may not have an encoding for every character that an adapter sends."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _text(line: str, style: str = "") -> Text:

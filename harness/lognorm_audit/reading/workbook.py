@@ -31,9 +31,12 @@ def read_sheet(content: bytes, wanted: str | None, notes: list[str]) -> list[lis
         parts = _xlsx_parts(content)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         name = _choose(book, wanted)
-        cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        sheet = book.get_sheet_by_name(name)
+        cells = sheet.to_python(skip_empty_area=False)
         check_size(len(cells), sum(map(len, cells)))
         rows = [[_text(cell) for cell in row] for row in cells]
+        for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+            _spread_flag(rows[top : bottom + 1], column)
         for row, column, text in _disguised_cells(parts, name):
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -42,6 +45,14 @@ def read_sheet(content: bytes, wanted: str | None, notes: list[str]) -> list[lis
         raise AuditError(f"cannot be read as a workbook ({error}); save it as CSV") from error
     notes.append(f"Sheet {name!r}.")
     return rows
+
+
+def _spread_flag(merged: list[list[str]], column: int) -> None:
+    """A flag in a merged cell belongs to every row of numbers beside it; a number counts once."""
+    if merged and column < len(merged[0]) and not re.search(r"\d", flag := merged[0][column]):
+        for row in merged[1:]:
+            if any(map(is_number, row)):
+                row[column] = flag
 
 
 def _text(cell: object) -> str:
