@@ -117,6 +117,8 @@ class BentSample:
 
     def _exact(self, bent: Bent, mean: Real, spread: Real, gauge: Gauge) -> Cross:
         counts, deviation = self.counts, bent.y - mean
+        # The rounding of `terms.mean`, times a huge count, would pass for a slope.
+        deviation -= counts.dot(deviation) / self.terms.count - (self.terms.mean - mean)
         first, second = bent.motion(gauge)
         if gauge is Gauge.LINEAR:  # the derivatives of ln(dz/dx)
             stretch, bend = -counts.dot(bent.far), counts.dot(bent.far * bent.far)

@@ -34,6 +34,14 @@ class Known(NamedTuple):
         offset = None if self.location is None else self.location - edge
         return [length for length in (median, offset, self.scale) if length is not None]
 
+    def sigma_at(self, edge: Real) -> float:
+        """The sigma that is forced as the threshold reaches `edge`, or 0 if none is."""
+        if self.location is None or self.scale is None:
+            return self.sigma or 0.0
+        return float(
+            self.scale / np.min(self.location - edge, where=edge < self.location, initial=np.inf)
+        )
+
     def gauge(self, nearly_normal: bool) -> Gauge:
         if self.mu is not None or not nearly_normal:
             return Gauge.LOG

@@ -69,10 +69,11 @@ class Cycle:
 
         room = math.log(distance / least) if least else _FARTHEST
         change = _root(slope, max(room, 0.0), first_step=0.05 * min(self.spread, 1.0))
-        if not least and (change >= room or distance < 1e-250 * self.sample.exact.max()):
+        distance *= math.exp(-change)
+        if not least and (change >= room or distance <= 1e-250 * self.sample.exact.max()):
             self.axis = Axis(0.0, 0.0, 0.0)
             return change
-        self.axis = Axis.at(0.0, 0.0, -max(distance * math.exp(-change), least))
+        self.axis = Axis.at(0.0, 0.0, -max(distance, least))
         self.terms, self.mean = self.axis.terms(self.sample), self.mean + change
         return math.expm1(-change)
 

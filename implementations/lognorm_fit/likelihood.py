@@ -113,23 +113,38 @@ def _extended(
     if side < 0:
         sample, location = sample.mirrored(), -location
     k = max(abs(shape), NORMAL_LIMIT)
-    if k * ((sample.core()[0] - location) / scale) <= -1:
+    edge = sample.core()[0]
+    if k * ((edge - location) / scale) <= -1:
         return None
-    bent = BentSample(sample.standardised(location, scale), np.log1p(k))
-    at = bent.terms.derivatives(0.0, k)
-    value = at.value + bent.terms.count * (np.log(k) - np.log(scale) - bent.terms.mean)
-    gradient, hessian = matrices(at, bent.cross(0.0, k, Gauge.LINEAR))
-    # To second order in the changes (e, m, s) of shape, location and scale, with w = k m - s:
-    # a = m - m s + k m**2 / 2,  b = w + e m + w**2,  c = e / k + b + e w / k.
-    e, m, s = np.eye(3)
-    w = k * m - s
-    second_a = k * np.outer(m, m) - _paired(m, s)
-    second_b = _paired(e, m) + _paired(w, w)
-    second_c = second_b + _paired(e, w) / k
-    jacobian = np.array([m, w, e / k + w])
-    bend = np.tensordot(gradient, [second_a, second_b, second_c], axes=1)
+    gauge = Gauge.LINEAR if k < 1 else Gauge.LOG
+    origin = edge if gauge is Gauge.LOG and location < edge < np.inf else location
+    reach = 1 + k * ((origin - location) / scale)  # the threshold's distance, over the location's
+    bent = BentSample(sample.standardised(origin, scale), np.log1p(k / reach))
+    mean = -np.log(reach)
+    at = bent.terms.derivatives(mean, k)
+    value = at.value + bent.terms.count * (np.log(k) - np.log(scale) + mean - bent.terms.mean)
+    gradient, hessian = matrices(at, bent.cross(mean, k, gauge))
+    jacobian, seconds = _local_coordinates(k, reach, gauge)
+    bend = np.tensordot(gradient, seconds, axes=1)
     units = np.array([side, side * scale, scale])
     return _Expansion(value, units, gradient @ jacobian, jacobian.T @ hessian @ jacobian + bend)
+
+
+def _local_coordinates(k: float, reach: float, gauge: Gauge) -> tuple[Array, list[Array]]:
+    """The derivatives of (a, b, c) in the changes (e, m, s) of shape, location and scale."""
+    e, m, s = np.eye(3)
+    w, r = k * m - s, e / k
+    if gauge is Gauge.LOG:
+        # With g = (1 + s) / (1 + r):  a = ln(g) / (k + e),  b = -r / (1 + r)
+        # and 1 / (1 + c) = 1 + (g - 1 - k m) / reach.
+        c = (r + w) / reach
+        second_a = (3 * np.outer(r, r) - np.outer(s, s) - _paired(r, s)) / k
+        second_c = _paired(c, c) + _paired(r, s - r) / reach
+        return np.array([(s - r) / k, -r, c]), [second_a, _paired(r, r), second_c]
+    # To second order, a = m - m s + k m**2 / 2,  b = w + e m + w**2,  c = r + b + r w.
+    second_a = k * np.outer(m, m) - _paired(m, s)
+    second_b = _paired(e, m) + _paired(w, w)
+    return np.array([m, w, r + w]), [second_a, second_b, second_b + _paired(r, w)]
 
 
 def _paired(first: Array, second: Array) -> Array:

@@ -144,7 +144,6 @@ class _Ridge:
         best = _largest(lambda x: best_at(low + (high - low) * math.sin(x / 2) ** 2), angles)
         # A quantile or the mean has a value at the normal limit; the parameters have none.
         closed = self.model == "lognormal3" and low == 0 and target.name in ("mean", "quantile")
-        for index, cut in ((low, low_cut and not closed), (high, high_cut)):
-            if cut and (at_cut := best_at(index)) >= best - 1e-13 * abs(at_cut):
-                return math.inf
-        return best
+        cuts = [low] * (low_cut and not closed) + [high] * high_cut
+        noise = cuts and 1e-10 * abs(best - best_at(self.centre)) + 1e-14 * abs(best)
+        return math.inf if any(not best_at(cut) < best - noise for cut in cuts) else best

@@ -73,10 +73,10 @@ class Fit:
         if self.model == "normal":
             return "norm", {"loc": p["mu"], "scale": p["sigma"]}
         if self.model == "extended":
+            if abs(p["shape"]) < 1e-8:  # the normal is nearer than lognorm's own rounding error
+                return "norm", {"loc": p["location"], "scale": p["scale"]}
             if p["shape"] < 0:
                 raise UnsupportedError("scipy.stats has no lognormal with a negative shape")
-            if p["shape"] < 1e-8:  # here the normal is nearer than lognorm's own rounding error
-                return "norm", {"loc": p["location"], "scale": p["scale"]}
             p = convert(p, "extended", "lognormal3")
         scale = math.exp(p["mu"])
         return "lognorm", {"s": p["sigma"], "loc": p.get("threshold", 0.0), "scale": scale}

@@ -30,7 +30,7 @@ def grid(profile: Profile) -> Array:
     # then lies within both n / 2 and crowded**2 / 2. Otherwise it lies near sigma**2.
     n = profile.count
     beyond = math.log(n) + min(n, crowded**2) / 2 + 2 if profile.complete else 1e4
-    beyond = max(beyond, 4 * (known.sigma or 0) ** 2)
+    beyond = max(beyond, 4 * known.sigma_at(profile.edge) ** 2)
     points = _grid(math.ceil((crowded + 3) / STEP), math.ceil(math.log(beyond / STEP + 1, 1.5)))
     if known.reaches_normal_limit:
         return points

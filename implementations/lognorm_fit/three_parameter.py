@@ -49,16 +49,11 @@ class Solution:
         """The inverse observed information in the coordinates (a, b, c)."""
         t, mean, spread = self.point.t, self.point.mean, self.point.spread
         known, bent = self.profile.known, self.profile.bent(0, t)
-        plain, pivot = bent.terms.derivatives(mean, spread), self.profile.pivot(0, t)
-        forms = {
-            gauge: reduced(
-                known, plain, bent.cross(mean, spread, gauge), gauge, mean, spread, pivot
-            )
-            for gauge in (known.gauge(False), known.gauge(True))
-        }
-        # Inversion cancels cc down to the profile's curvature, so the least cc loses least.
-        gauge = min(forms, key=lambda gauge: abs(forms[gauge][1].cc))
-        at, cross, carry = forms[gauge]
+        crosses = {g: bent.cross(mean, spread, g) for g in (known.gauge(False), known.gauge(True))}
+        # What follows cancels cc down to the profile's curvature, so the least cc loses least.
+        gauge = min(crosses, key=lambda g: abs(crosses[g].cc))
+        at, pivot = bent.terms.derivatives(mean, spread), self.profile.pivot(0, t)
+        at, cross, carry = reduced(known, at, crosses[gauge], gauge, mean, spread, pivot)
         free = [*sorted({*known.free.value}), 2]
         information = -matrices(at, cross)[1][np.ix_(free, free)]
         size = np.sqrt(information.diagonal())
@@ -123,9 +118,10 @@ def maximum(
             return Estimate({}, verdict)
         rows = np.where(hopeless, np.argmin(hopeless), np.arange(len(hopeless)))
         sample = sample.mapped(lambda values: values[:, rows])
+    sides = profiles(sample, model, fixed)
     best, *others = (
         Solution(model, measured, side, point)
-        for side, profile in profiles(sample, model, fixed)
+        for side, profile in sides
         for measured, point in _candidates(profile, model, *find(profile))
     )
     parameters, height = best.parameters(), best.loglik()
@@ -136,7 +132,7 @@ def maximum(
         height = choose(higher, other.loglik(), height)
         best = other if anywhere(higher) else best
     if anywhere(missing := (height != height) & (verdict == OK)):
-        verdict = choose(missing, _why_none(best.profile, model), verdict)
+        verdict = choose(missing, _why_none([profile for _, profile in sides], model), verdict)
     return Estimate(parameters, verdict, best.loglik, best.uncertainty, solution=best)
 
 
@@ -175,12 +171,13 @@ def _candidates(
     return [(profile, Point(*result))]
 
 
-def _why_none(profile: Profile, model: str) -> Real:
+def _why_none(sides: list[Profile], model: str) -> Real:
+    profile = sides[0]
     if not profile.count:
-        t = grid(profile)
-        points = profile(np.zeros(len(t), int), t)
+        grids = [(side, grid(side)) for side in sides]
+        points = Point(*np.hstack([side(np.zeros(len(t), int), t) for side, t in grids]))
         highest = np.nanargmax(points.value)
-        if not abs(points.spread[highest]) < 1e6 * abs(t[highest]):
+        if not abs(points.spread[highest]) < 1e6 * abs(points.t[highest]):
             return CODE[Reason.SIGMA_INFINITE]
         if np.isnan(points.slope[highest]):
             return CODE[Reason.NOT_IDENTIFIED]

@@ -184,7 +184,7 @@ class Profile:
             return mean, spread, False
         level = np.log(known.scale) - log_distance  # ln abs(spread) + mean
         # Two maxima are possible: one fits the data's centre, the other their spread.
-        starts = [mean] if pivot else [mean, choose(spread != 0, level - np.log(abs(spread)), mean)]
+        starts = [mean] if pivot else [mean, level - np.log(choose(spread != 0, abs(spread), 1.0))]
         fits = [maximise(terms, m, np.sign(t) * np.exp(level - m), self.free) for m in starts]
         heights = [choose(f[2], -np.inf, terms.derivatives(f[0], f[1]).value) for f in fits]
         mean, spread, failed = (

@@ -69,6 +69,8 @@ def scan(sample: Sample, fixed: Mapping[str, Exact], side: int = 1) -> list[Poin
     from_normal = "mu" not in given and "sigma" not in given
     first = max(lengths) * (1 if from_normal else sample.n * mp.exp(30 + 10 * sigma))
     widths = [first] + [real(difference(b, a)) for a, b in pairwise(anchors)]
+    if "scale" in given and fixed.get("location", origin) > origin:  # together they settle sigma
+        sigma = given["scale"] / real(difference(fixed["location"], origin))
     points: list[Point] = []
     for i in reversed(range(len(anchors))):
         branch = Branch(sample, fixed, side, anchors[i], widths[i], from_normal and i == 0)

@@ -9,7 +9,7 @@ from lognorm_audit import serving
 from lognorm_audit.gate.adapter import Exchange
 from lognorm_audit.gate.grading import grade
 from lognorm_audit.vectors import Case
-from lognorm_fit import Reason, Sample, fit, fit_many, newton, shortcut
+from lognorm_fit import NoEstimateError, Reason, Sample, fit, fit_many, newton, shortcut
 from lognorm_fit.axis import Axis
 from tests.reference import brute_force
 from tests.reference.textbook import VALUES
@@ -29,6 +29,7 @@ NEARLY_FLAT = {
     "left": [9.27, 17.1, [20.5, 3], 1.31, 7.86],
     "right": [[0.528, 3], [0.146, 3], 0.0139, [3.4, 3]],
 }
+WIDENING = {"right": [[-5.6, 13], [-5.0, 17]], "interval": [[-8.6, -5.0, 23], [-8.6, -7.2, 18]]}
 EQUAL = {"exact": [3, 3, 3]}
 CORNERS = {
     "a threshold beside a limit": ("lognormal3", BESIDE_A_LIMIT, {}),
@@ -42,6 +43,9 @@ CORNERS = {
         {"exact": VALUES},
         {"shape": -1e-12, "scale": 3},
     ),
+    "a tiny shape, location fixed": ("extended", {"exact": VALUES}, {"shape": 3e-7, "location": 4}),
+    "intervals that widen on one side": ("extended", WIDENING, {}),
+    "equal values, scale fixed": ("extended", EQUAL | {"right": [3]}, {"scale": 2}),
     "a wide sigma": ("lognormal3", {"exact": VALUES}, {"sigma": 12}),
     "shape and scale fixed": ("extended", {"exact": VALUES}, {"shape": 0.4, "scale": 3}),
     "a wide shape at a fixed location": ("extended", {"exact": VALUES}, {"location": 3.5}),
@@ -71,6 +75,45 @@ def test_against_the_reference(name):
     case.attainable = dict.fromkeys(expected, 16.0)
     result = grade(case, Exchange(serving.answer(lognorm_fit, request)), 12)
     assert result.outcome == "pass", result.detail
+
+
+@pytest.mark.parametrize(
+    ("model", "exact", "fixed"),
+    [
+        ("lognormal3", [8.352, (8.539, 10**9), 22.87], {}),
+        # The maximum lies 2,000 e-folds from the smallest value: its variance underflows.
+        ("extended", VALUES, {"location": 4, "scale": 108}),
+    ],
+)
+def test_estimates_whose_covariance_float64_cannot_match(model, exact, fixed):
+    found = fit(Sample(exact), model, fixed=fixed)
+    expected = lognorm_reference.fit(exact, model, fixed=fixed, digits=15)
+    assert found.parameters == pytest.approx(expected.parameters, rel=1e-12, abs=0)
+    assert found.loglik == pytest.approx(float(expected.loglik), rel=1e-12)
+
+
+def test_a_fixed_location_and_scale_can_put_the_maximum_far_down_the_profile():
+    """It is shape**2 e-folds from the smallest value, and their rounding is left in the shape."""
+    shape = fit(VALUES, "extended", fixed={"location": 4, "scale": 462}).shape
+    assert shape == pytest.approx(462 / (4 - min(VALUES)), rel=1e-15 * shape**2)
+
+
+@pytest.mark.parametrize("shape", [0.99, 1, 3])
+def test_the_information_of_a_value_far_above_the_location(shape):
+    arguments = [np.expm1(3 * shape)], "extended", {"shape": shape, "location": 0, "scale": shape}
+    expected = np.array(lognorm_reference.observed_information(*arguments), float)
+    assert lognorm_fit.observed_information(*arguments) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_a_limit_reached_only_at_the_valley_is_open_however_large():
+    x = [-3309.03, -1126.76, -1110.96, -1019.71, -186.64, 40.62, 76.27, 147.43, 246.59, 267.55]
+    sample = Sample([*x, 304.79, 315.17, 318.94], right=[318.94])
+    assert lognorm_fit.confidence_limits(sample, "extended", "mean", level=0.99).lower == -np.inf
+
+
+def test_the_cycle_runs_into_the_spike_when_all_values_are_equal():
+    with pytest.raises(NoEstimateError):
+        fit(Sample([3.0] * 21, right=[3.0]), "lognormal3", "harter-moore", {"sigma": 2.00001})
 
 
 def terms_of(**groups):

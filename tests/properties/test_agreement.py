@@ -42,8 +42,9 @@ def assert_agrees(**request):
         # No digit is attainable where one ulp decides whether there is an estimate.
         nearby = serving.answer(lognorm_reference, neighbour, digits=25)
         assume(all(nearby.get(key) == expected.get(key) for key in ("status", "reason")))
-    if result.outputs:
+    if expected["status"] == "ok":
         case.attainable = attainable.attainable_digits(request, expected)
+        assume(result.outputs or case.attainable.get("sigma", 1) >= 1)  # nor whether sigma is 0
         result = grade(case, exchange, DIGITS)
     assert result.outcome == "pass", result.detail
 
