@@ -145,5 +145,5 @@ class _Ridge:
         # A quantile or the mean has a value at the normal limit; the parameters have none.
         closed = self.model == "lognormal3" and low == 0 and target.name in ("mean", "quantile")
         cuts = [low] * (low_cut and not closed) + [high] * high_cut
-        noise = cuts and 1e-10 * abs(best - best_at(self.centre)) + 1e-14 * abs(best)
+        noise = 1e-10 * abs(best - best_at(self.centre)) + 1e-14 * abs(best) if cuts else 0.0
         return math.inf if any(not best_at(cut) < best - noise for cut in cuts) else best

@@ -73,6 +73,8 @@ def _thresholds(sample: lognorm_fit.Sample, edge: float, marked: list[float]) ->
     possible = [value for value in marked if 0 < edge - value < 1e300]
     decades = [math.log10(edge - value) for value in possible]
     nearest = min([math.log10(spread) - 5, *(decade - 1 for decade in decades)])
+    if any(value >= edge for value in marked):  # show the spike, as far as floats can follow it
+        nearest = min(nearest, math.log10(math.ulp(max(abs(edge), spread))))
     farthest = max([math.log10(spread) + 2, *(decade + 1 for decade in decades)])
     grid = edge - np.logspace(nearest, min(farthest, 301), _POINTS)
     return np.unique(np.concatenate([grid[grid < edge], possible]))
