@@ -16,7 +16,8 @@ def assert_matches_brute_force(seed):
         result = fit(Sample(**groups), "lognormal3")
     except NoEstimateError as error:
         assert not len(peaks)
-        assert error.reason == (Reason.NORMAL_LIMIT if heights[0] > heights[1] else Reason.SPIKE)
+        rises = brute_force.rises_to_the_normal_limit(heights, **groups)
+        assert error.reason == (Reason.NORMAL_LIMIT if rises else Reason.SPIKE)
     else:
         if len(peaks):
             assert -1e-10 < result.loglik - heights[peaks].max() < 1e-3

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.special import log_ndtr
+from scipy.stats import skew
 
 STEP = 0.02
 LOG_GAPS = np.arange(6, -40, -STEP)  # of the threshold's distance, in units of the range
@@ -50,6 +51,11 @@ def maxima(heights):
     """The indices of the interior local maxima."""
     middle = heights[1:-1]
     return 1 + np.flatnonzero((middle > heights[:-2]) & (middle >= heights[2:]))
+
+
+def rises_to_the_normal_limit(heights, exact, left=(), right=()):
+    """For a complete sample the skew decides, even if the valley lies beyond the grid."""
+    return heights[0] > heights[1] if left or right else skew(exact) < 0
 
 
 def random_sample(seed):

@@ -47,15 +47,25 @@ def by_optimiser(sample, model, fixed, quantity, p, level):
     floor = best.loglik - normal_quantile((1 + level) / 2) ** 2 / 2
 
     def room(u):
-        return float(textbook.loglik(sample, model, centre + steps @ u) - floor)
+        height = textbook.loglik(sample, model, centre + steps @ u)
+        return float(max(height - floor, -100)) if isinstance(height, mpf) else -100.0
 
     def value(u, sign):
         return sign * float(value_of(quantity, model, centre + steps @ u, p))
 
-    start = np.zeros(steps.shape[1])
-    options = {"constraints": {"type": "ineq", "fun": room}, "bounds": [(-1.5, 1.5)] * len(start)}
+    def limit(sign):
+        """A box keeps the steps short, and moves on while the answer is on its wall."""
+        u, inside = np.zeros(steps.shape[1]), {"type": "ineq", "fun": room}
+        for _ in range(40):
+            box = [(x - 0.3, x + 0.3) for x in u]
+            found = minimize(value, u, sign, tol=1e-11, constraints=inside, bounds=box)
+            if abs(found.x - u).max() < 0.25:
+                return sign * found.fun
+            u = found.x
+        raise AssertionError("the optimiser did not settle")
+
     with mp.workdps(17):
-        return [s * minimize(value, start, s, tol=1e-11, **options).fun for s in (1, -1)]
+        return [limit(1), limit(-1)]
 
 
 def cases(models):

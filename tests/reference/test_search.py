@@ -16,7 +16,8 @@ def assert_matches_brute_force(seed):
     heights = brute_force.profile(**groups)
     peaks = brute_force.maxima(heights)
     if not len(peaks):
-        reason = Reason.NORMAL_LIMIT if heights[0] > heights[1] else Reason.SPIKE
+        rises = brute_force.rises_to_the_normal_limit(heights, **groups)
+        reason = Reason.NORMAL_LIMIT if rises else Reason.SPIKE
         with pytest.raises(NoEstimateError, match=reason):
             fit(Sample(**groups), "lognormal3", digits=20)
         return
