@@ -9,7 +9,7 @@ import numpy as np
 from lognorm_fit.arrays import Real, anywhere, choose
 from lognorm_fit.bending import Gauge
 from lognorm_fit.newton import Free, maximise
-from lognorm_fit.threshold_profile import Point, Profile, log_k
+from lognorm_fit.threshold_profile import Point, Profile, height
 
 NARROW = 0.1
 SLIGHT = 1e-9  # a step in c whose square is negligible
@@ -32,5 +32,4 @@ def polished(profile: Profile, rows: Real, root: Point) -> Point:
         at, cross = bent.terms.derivatives(mean, spread), bent.cross(mean, spread, Gauge.LOG)
         first, second = profile.along(at, cross, Gauge.LOG, mean, spread, None)
         step = choose(abs(first) < SLIGHT * abs(second), -first / second, 0.0)
-    value = at.value + bent.terms.count * (log_k(t) - bent.terms.mean)
-    return Point(t, value, root.slope, root.curvature, mean, spread)
+    return Point(t, height(at, bent.terms, t), root.slope, root.curvature, mean, spread)

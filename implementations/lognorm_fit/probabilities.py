@@ -10,14 +10,14 @@ from lognorm_fit.arrays import Array, Real, anywhere, at_least, choose, gauss_le
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 CERTAIN = 40.0  # a tail beyond this many sigma has probability 0 in float64
-_ROOT_HALF = math.sqrt(0.5)
-_ROOT_TWO_OVER_PI = math.sqrt(2 / math.pi)
+ROOT_HALF = math.sqrt(0.5)
+ROOT_TWO_OVER_PI = math.sqrt(2 / math.pi)
 _NODES, _WEIGHTS = gauss_legendre(np.array([0.0, 1.0]), 10)
 
 
 def upper_tail(z: Real) -> tuple[Real, Real, Real]:
     """ln Q(z), the hazard h = f(z) / Q(z), and its excess h - z. Note that h' = h (h - z)."""
-    hazard = _ROOT_TWO_OVER_PI / erfcx(z * _ROOT_HALF)
+    hazard = ROOT_TWO_OVER_PI / erfcx(z * ROOT_HALF)
     excess = hazard - z
     if anywhere(far := z > 8):
         fraction = base = at_least(z, 8.0)  # Laplace's continued fraction: h - z has cancelled

@@ -73,12 +73,14 @@ def _on_boundary(
 def _largest(function: Callable[[float], float], points: Array) -> float:
     """The maximum over the span of `points`, refined about each that tops its neighbours."""
     seen = [function(x) for x in points]
+    if not math.isfinite(highest := np.nanmax(seen)):
+        return float(highest)
 
     def cost(x: float, peak: int) -> float:
         seen.append(function(points[peak] + x))
         return -seen[-1 if math.isfinite(seen[-1]) else peak]
 
-    for i in range(len(points) if math.isfinite(np.nanmax(seen)) else 0):
+    for i in range(len(points)):
         before, after = max(i - 1, 0), min(i + 1, len(points) - 1)
         if math.isfinite(seen[i]) and not (seen[before] > seen[i] or seen[after] > seen[i]):
             bounds = points[before] - points[i], points[after] - points[i]
@@ -144,6 +146,8 @@ class _Ridge:
         best = _largest(lambda x: best_at(low + (high - low) * math.sin(x / 2) ** 2), angles)
         # A quantile or the mean has a value at the normal limit; the parameters have none.
         closed = self.model == "lognormal3" and low == 0 and target.name in ("mean", "quantile")
-        cuts = [low] * (low_cut and not closed) + [high] * high_cut
-        noise = 1e-10 * abs(best - best_at(self.centre)) + 1e-14 * abs(best) if cuts else 0.0
-        return math.inf if any(not best_at(cut) < best - noise for cut in cuts) else best
+        cuts = [index for index, cut in ((low, low_cut and not closed), (high, high_cut)) if cut]
+        if not cuts:
+            return best
+        noise = 1e-10 * abs(best - best_at(self.centre)) + 1e-14 * abs(best)
+        return best if all(best_at(cut) < best - noise for cut in cuts) else math.inf

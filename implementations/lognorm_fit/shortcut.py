@@ -4,18 +4,17 @@ The log-likelihood is concave in (a, b), where z = b y - a, so any root of the s
 Whatever could cost a digit ends the attempt, and `newton.maximise` starts afresh.
 """
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import erfcx
 
 from lognorm_fit.newton import FULL_PRECISION
+from lognorm_fit.probabilities import ROOT_HALF, ROOT_TWO_OVER_PI
 from lognorm_fit.terms import Tail, Terms
 
 MAX_STEPS = 10
 FAR = 8.0  # starting spreads; with the bounds on a and b, it keeps h - z from cancelling
-_ROOT_HALF, _ROOT_TWO_OVER_PI = math.sqrt(0.5), math.sqrt(2 / math.pi)
 
 # At (a, b): the sums of h and h y, and of h', h' y and h' y**2, where h is d(-ln P)/dz.
 Sums = Callable[[float, float], Sequence[float]]
@@ -54,7 +53,7 @@ def _sums(tail: Tail, mean: float, spread: float) -> Sums | None:
 
         def of_one(a: float, b: float) -> Sequence[float]:
             z = b * y - a
-            h = side * _ROOT_TWO_OVER_PI / float(erfcx(side * _ROOT_HALF * z))
+            h = side * ROOT_TWO_OVER_PI / float(erfcx(side * ROOT_HALF * z))
             w = count * h * (h - z)
             return count * h, count * h * y, w, w * y, w * y * y
 
@@ -64,7 +63,7 @@ def _sums(tail: Tail, mean: float, spread: float) -> Sums | None:
 
     def of_many(a: float, b: float) -> Sequence[float]:
         z = b * y - a
-        h = side * _ROOT_TWO_OVER_PI / erfcx(side * _ROOT_HALF * z)
+        h = side * ROOT_TWO_OVER_PI / erfcx(side * ROOT_HALF * z)
         return *first_two.dot(h).tolist(), *powers.dot(h * (h - z)).tolist()
 
     return of_many if np.maximum.reduce(abs(y)) < FAR else None

@@ -16,7 +16,7 @@ from lognorm_fit.errors import UnsupportedError
 from lognorm_fit.newton import FULL_PRECISION, Free, maximise, solve
 from lognorm_fit.probabilities import LOG_ROOT_TWO_PI
 from lognorm_fit.sample import Observations
-from lognorm_fit.terms import Derivatives
+from lognorm_fit.terms import Derivatives, Terms
 
 NORMAL_LIMIT = 1e-30  # stands for t = 0, at which the formulas are 0 / 0
 SLIGHT_BEND = 0.1  # below this t, y is nearly linear in the data whatever sigma is
@@ -36,6 +36,11 @@ class Point(NamedTuple):
 def log_k(t: Real) -> Real:
     """ln abs(k) for k = exp(t) - 1."""
     return t + np.log(abs(np.expm1(-t)))
+
+
+def height(at: Derivatives, terms: Terms, t: Real) -> Real:
+    """The log-likelihood of u, from that of y."""
+    return at.value + terms.count * (log_k(t) - terms.mean)
 
 
 class Profile:
@@ -154,8 +159,7 @@ class Profile:
             first, second = choose(small, first, other[0]), choose(small, second, other[1])
         rate = -1 / np.expm1(-t)
         slope = choose(failed, np.nan, rate * first) if anywhere(failed) else rate * first
-        value = at.value + terms.count * (log_k(t) - terms.mean)
-        return Point(t, value, slope, rate * rate * second + slope, mean, spread)
+        return Point(t, height(at, terms, t), slope, rate * rate * second + slope, mean, spread)
 
     def _inner(
         self,

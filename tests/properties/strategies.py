@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import lognorm_fit
@@ -10,6 +11,8 @@ import lognorm_reference
 both_libraries = pytest.mark.parametrize(
     "library", [lognorm_fit, lognorm_reference], ids=["float64", "reference"]
 )
+# The reference takes up to a second over a threshold.
+fewer = settings(max_examples=max(settings().max_examples // 4, 1))
 
 sigmas = st.floats(0.02, 2.5)
 counts = st.integers(1, 30)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import lognorm_fit
@@ -13,6 +13,7 @@ from lognorm_audit.gate.grading import grade
 from lognorm_audit.vectors import Case
 from lognorm_fit import PARAMETERS
 from tests.properties.strategies import (
+    fewer,
     floats,
     ordered_values,
     parameters,
@@ -25,8 +26,6 @@ from tests.properties.strategies import (
 
 DIGITS = 12
 TWO, THREE = ("normal", "lognormal"), ("lognormal3", "extended")
-# The reference takes up to a second over a threshold.
-fewer = settings(max_examples=max(settings().max_examples // 4, 1))
 
 
 def assert_agrees(**request):

@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
 from lognorm_audit.protocol import map_values
 from lognorm_fit import PARAMETERS
-from tests.properties.strategies import both_libraries, floats, samples
+from tests.properties.strategies import both_libraries, fewer, floats, samples
 
 pytestmark = both_libraries
-fewer = settings(max_examples=max(settings().max_examples // 4, 1))
 TRUTH = {
     "normal": {"mu": 1.0, "sigma": 2.0},
     "lognormal": {"mu": 1.0, "sigma": 0.7},

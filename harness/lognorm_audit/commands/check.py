@@ -13,8 +13,8 @@ from lognorm_audit import vectors
 from lognorm_audit.digits import MOST_DIGITS
 from lognorm_audit.errors import AuditError
 from lognorm_audit.files import real_path, write_atomically
-from lognorm_audit.gate import baseline as baselines
 from lognorm_audit.gate import runner, sheets, summary
+from lognorm_audit.gate.baseline import Gate
 from lognorm_audit.gate.implementations import (
     NAMES,
     command_for,
@@ -100,9 +100,9 @@ def command(
         raise AuditError("a baseline needs --baseline FILE and a single implementation")
     _check_paths([path for path in (*answers, baseline, json_file, junit, html) if path])
     command_line = _command_line(context)
-    gate = baselines.Gate(baseline, digits, update_baseline) if baseline else None
-    if baseline and not sources:
-        _check_owner(baseline)
+    gate = Gate(baseline, digits, update_baseline) if baseline else None
+    if gate and not sources:
+        _check_owner(gate)
     asked = gate.digits if gate else digits or runner.DEFAULT_DIGITS
     timeout = timeout or runner.DEFAULT_TIMEOUT
     argvs = [*map(command_for, names if sources else ["float64"]), *map(split_command, commands)]
@@ -133,15 +133,13 @@ def _check_paths(paths: list[Path]) -> None:
         seen.add(resolved)
 
 
-def _check_owner(baseline: Path) -> None:
+def _check_owner(gate: Gate) -> None:
     """With --command forgotten, float64 would pass another's gate, or overwrite it."""
-    if baseline.exists() and baseline.stat().st_size:
-        owner = baselines.read(baseline).implementation
-        if owner != "float64":
-            raise AuditError(
-                f"{baseline} is the baseline of {owner!r}; "
-                "say what to grade, with NAME, --command or --answers"
-            )
+    if gate.owner not in (None, "float64"):
+        raise AuditError(
+            f"{gate.path} is the baseline of {gate.owner!r}; "
+            "say what to grade, with NAME, --command or --answers"
+        )
 
 
 def _command_line(context: click.Context) -> str:

@@ -48,6 +48,7 @@ class Gate:
                 "leave out --digits, or add --update-baseline"
             )
         self._entries = old.cases if old else {}
+        self.owner = old.implementation if old else None
 
     def apply(self, run: Run, corpus: Corpus, update_command: str) -> None:
         """Rewrite the file if updating; otherwise set `run.regression`."""

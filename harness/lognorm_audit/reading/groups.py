@@ -100,10 +100,9 @@ def make_groups(
                 sample = _ranked_sample(lower[indices], *(part[indices] for part in ranked))
         except ValueError as error:
             raise AuditError(f"group {quote(name)}: {error}" if name else str(error)) from error
-        once = np.ones(len(indices))
-        uncounted = (
-            _sample(lower[indices], upper[indices], once) if "count" in roles.parts else None
-        )
+        uncounted = None
+        if "count" in roles.parts:
+            uncounted = _sample(lower[indices], upper[indices], np.ones(len(indices)))
         groups.append(Group(name, sample, uncounted))
     return groups
 

@@ -31,9 +31,9 @@ def refuse_labelled_summaries(roles: Roles, values: Floats, layout: Layout) -> N
 def refuse_controls(roles: Roles, values: Floats, layout: Layout) -> None:
     for column in roles.unused:
         labels = set(filter(words.CONTROL.fullmatch, column.distinct))
-        for index, cell in enumerate(
-            column.cells if 0 < len(labels) < len(column.distinct) else ()
-        ):
+        if not 0 < len(labels) < len(column.distinct):
+            continue
+        for index, cell in enumerate(column.cells):
             if cell in labels and not (
                 math.isnan(values[index]) or layout.keeps(column.rows[index])
             ):
