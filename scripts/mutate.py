@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "mutants"
-CORE = ("axis", "newton", "probabilities", "search", "shortcut", "terms")
+CORE = ("axis", "condensing", "newton", "polish", "probabilities", "search", "shortcut", "terms")
 CORE_FITS = ("threshold_profile", "three_parameter", "two_parameter")
 TARGETS = [
     *(f"lognorm_fit/{name}.py" for name in CORE + CORE_FITS),

@@ -185,5 +185,5 @@ def beside_kink(profile: Profile, found: Point) -> tuple[Profile, Point]:
 
 def turning_points(profile: Profile, direction: int = 1) -> tuple[Array, Point]:
     """All the local maxima or, for direction -1, minima; and the row of each."""
-    cells = crossings(profile, scan(profile, grid(profile)), direction)
+    cells = crossings(profile, scan(profile.outline(), grid(profile)), direction)
     return cells[0], refine(profile, cells)

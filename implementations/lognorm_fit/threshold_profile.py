@@ -5,12 +5,15 @@ up to the smallest observation. So t = 0 is the normal limit, a slightly negativ
 across it, and the spike is at infinity.
 """
 
+from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lognorm_fit.arrays import BLOCK, Array, Real, anywhere, at_least, at_most, choose
 from lognorm_fit.bending import Bent, BentSample, Cross, Gauge
+from lognorm_fit.condensing import WORTHWHILE, condensed
 from lognorm_fit.constraints import Known, reduced
 from lognorm_fit.errors import UnsupportedError
 from lognorm_fit.newton import FULL_PRECISION, Free, maximise, solve
@@ -74,6 +77,17 @@ class Profile:
             raise UnsupportedError("distances among the data differ by a factor above 1e300")
         self.top = at_least((top - edge) / span, -1.0)
         self.data = sample.standardised(edge, span)
+
+    def outline(self) -> "Profile":
+        """A stand-in that is good enough for a scan, and much quicker if the sample is large."""
+        exact, counts = self.data.exact, self.data.exact_counts
+        if self.batch or len(exact) < WORTHWHILE:
+            return self
+        outline = copy(self)
+        points, weights = condensed(exact, counts, self.gap)
+        outline.data = replace(self.data, exact=points, exact_counts=weights)
+        outline.size, outline.shares = self.size - len(exact) + len(points), weights / self.count
+        return outline
 
     def of_rows(self, values: Real, rows: Real) -> Real:
         """A quantity of each sample, lined up with the values of t."""

@@ -3,7 +3,16 @@
 import numpy as np
 import pytest
 
-from lognorm_fit import NoEstimateError, Reason, Sample, confidence_limits, fit, fit_many
+from lognorm_fit import (
+    NoEstimateError,
+    Reason,
+    Sample,
+    confidence_limits,
+    fit,
+    fit_many,
+    search,
+    three_parameter,
+)
 from tests.reference import brute_force
 from tests.reference.textbook import data_set
 
@@ -55,6 +64,37 @@ def test_a_batch_finds_the_maxima_that_a_coarse_grid_misses():
     many = fit_many(rows, "lognormal3")
     assert many.ok[has_peak(heights)].all()
     assert (many.ok & ~has_peak(heights)).sum() < 5
+
+
+LARGE = {
+    "ordinary": lambda z: Sample(3 + np.exp(z / 2)),
+    "a sigma of 8": lambda z: Sample(np.exp(8 * z)),
+    "nearly normal": lambda z: Sample(1e6 + z),
+    "a negative shape": lambda z: Sample(-np.exp(z)),
+    "one far below": lambda z: Sample(np.append(1 + 1e-3 * np.exp(z), 0)),
+    "ties": lambda z: Sample(np.exp(z).round(1)),
+    "censored": lambda z: Sample(np.exp(z[z > -1]), left=[(np.exp(-1), np.sum(z <= -1))]),
+}
+
+
+@pytest.mark.parametrize("kind", LARGE)
+def test_a_large_sample_is_scanned_in_outline_with_the_same_slopes(kind):
+    sample = LARGE[kind](np.random.default_rng(5).normal(size=40_000))
+    for _, profile in three_parameter.profiles(sample, "extended", {}):
+        with np.errstate(all="ignore"):
+            outline, t = profile.outline(), search.grid(profile)
+            whole, short = (each(np.zeros(len(t), int), t) for each in (profile, outline))
+        assert outline.size < profile.size
+        np.testing.assert_allclose([short.value, short.slope], [whole.value, whole.slope], 1e-8)
+        # This only says which cells to halve, and near the normal limit it cancels in both.
+        np.testing.assert_allclose(short.curvature, whole.curvature, 1e-5)
+
+
+def test_a_large_sample_has_the_estimate_of_the_same_values_with_counts():
+    values = np.random.default_rng(5).lognormal(0, 0.5, 2000)
+    counted = fit(Sample([(value, 20) for value in values]), "lognormal3")
+    listed = fit(np.tile(values, 20), "lognormal3")
+    assert listed.parameters == pytest.approx(counted.parameters, abs=1e-13)
 
 
 def test_komori_and_hiroses_data_1():
