@@ -2,14 +2,16 @@
 
 import importlib
 import io
+import os
 import pkgutil
-import signal
 import sys
 from typing import Any
 
 import click
 
 from lognorm_audit import __version__, commands
+
+INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 class LazyCommands(click.Group):
@@ -29,8 +31,14 @@ class LazyCommands(click.Group):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
-        except KeyboardInterrupt:  # Click would give it the status 1 of a numerical failure
-            sys.exit(128 + signal.SIGINT)
+        # Click and Rich would give these the status 1 of a numerical failure.
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
+        except (BrokenPipeError, SystemExit) as stop:
+            if BrokenPipeError not in (type(stop), type(stop.__context__)):
+                raise
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the last flush
+            sys.exit(PIPE_CLOSED)
 
 
 @click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})

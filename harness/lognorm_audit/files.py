@@ -23,6 +23,18 @@ def real_path(path: Path) -> Path:
     return path.resolve()
 
 
+def check_paths(*paths: Path | None) -> None:
+    """A long run should not end in a mistake that was plain at its start."""
+    seen = set()
+    for path in filter(None, paths):
+        resolved = real_path(path)
+        if not path.parent.is_dir():
+            raise AuditError(f"there is no directory {path.parent} for {path.name}")
+        if resolved in seen:
+            raise AuditError(f"{path} is named twice; one use would overwrite the other")
+        seen.add(resolved)
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path` with the whole of `content`, or leave it as it was."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content

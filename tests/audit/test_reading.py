@@ -147,6 +147,7 @@ def test_groups_and_empty_rows_are_reported(read):
     data = read(lines("g,h,x / B,a,1 / A,a,2 /  / B,a,NA / B,a,<3 / A,b, / ,, / "), by=["g", "h"])
     assert {group.name: spelt(group) for group in data.groups} == {"B / a": "1 <3", "A / a": "2"}
     assert data.empty_rows == [4, 5, 7]
+    assert data.notes[-1] == "Groups with no values, and so no fit: 'A / b'."
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])

@@ -231,8 +231,8 @@ def test_csv_holds_the_same_figures_as_json(results, tmp_path):
         ("-n 10 --model normal --sigma 1e-200", "choose other units"),
         ("-n 10 --model lognormal3 --method blue", "blue"),
         ("-n 10 --method persson-rootzen", "persson-rootzen"),
-        ("-n 10 --csv missing/folder/out.csv", "no folder"),
-        ("-n 10 --csv same --json same", "same file"),
+        ("-n 10 --csv missing/folder/out.csv", "no directory missing"),
+        ("-n 10 --csv same --json same", "named twice"),
     ],
 )
 def test_a_bad_design_exits_2(arguments, complaint):

@@ -228,3 +228,19 @@ def test_the_report_holds_the_verdict_and_the_files_hash(
     assert page.count("<img") == pictures
     assert "<script" not in page
     assert "hours&lt;script&gt;" in page
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "words"),
+    [
+        ("verify - --claim mu=1", "1\nND\n3\n", "gives no limit"),
+        ("verify - --claim tau=1", BEARINGS, "no 'tau'"),
+        ("verify - --claim mu=1 --html missing/a.html", BEARINGS, "no directory missing"),
+        ("fit - --level 95", BEARINGS, "--level"),
+        ("fit - --plot missing/a.png", BEARINGS, "no directory missing"),
+    ],
+)
+def test_a_program_that_asks_for_json_is_refused_in_json(command, text, words):
+    refusal = reply(command, text, status=2)
+    assert refusal["status"] == "invalid_input"
+    assert words in refusal["message"]

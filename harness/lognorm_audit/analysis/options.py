@@ -1,7 +1,8 @@
 """The command-line options that `fit` and `verify` share."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,9 @@ from typing import Any
 import click
 
 from lognorm_audit import protocol
+from lognorm_audit.analysis.fitting import FORMAT
 from lognorm_audit.errors import AuditError
+from lognorm_audit.files import check_paths
 from lognorm_audit.methods import MODELS
 from lognorm_audit.reading.numbers import MARKS
 from lognorm_audit.reading.separators import SEPARATORS
@@ -53,7 +56,20 @@ def parameter_pairs(option: str, texts: Sequence[str], model: str) -> dict[str, 
     return pairs
 
 
-def refuse_overwriting(source: str, target: Path | None) -> None:
+@contextmanager
+def refusal_as_json(is_asked: bool) -> Iterator[None]:
+    """A program that passed --json reads standard output, so the refusal goes there too."""
+    try:
+        yield
+    except AuditError as error:
+        if is_asked:
+            refusal = {"status": "invalid_input", "message": error.message, "format": FORMAT}
+            click.echo(protocol.encode(refusal))
+        raise
+
+
+def check_output(source: str, target: Path | None) -> None:
+    check_paths(target)
     if target and target.exists() and Path(source).exists() and target.samefile(source):
         raise AuditError(f"{target} is the data file; name another file to write")
 

@@ -12,7 +12,7 @@ import click
 from lognorm_audit import vectors
 from lognorm_audit.digits import MOST_DIGITS
 from lognorm_audit.errors import AuditError
-from lognorm_audit.files import real_path, write_atomically
+from lognorm_audit.files import check_paths, write_atomically
 from lognorm_audit.gate import runner, sheets, summary
 from lognorm_audit.gate.baseline import Gate
 from lognorm_audit.gate.implementations import (
@@ -92,13 +92,13 @@ def command(
     if export_csv:
         if sources or baseline or update_baseline or json_file or junit or html:
             raise AuditError("--export-csv grades nothing; it takes only --tier, --area and --case")
-        _check_paths([export_csv])
+        check_paths(export_csv)
         sheets.export(cases, export_csv)
         click.echo(f"Wrote {len(cases)} cases to {export_csv}. Grade your answers with --answers.")
         return
     if (update_baseline and not baseline) or (baseline and sources > 1):
         raise AuditError("a baseline needs --baseline FILE and a single implementation")
-    _check_paths([path for path in (*answers, baseline, json_file, junit, html) if path])
+    check_paths(*answers, baseline, json_file, junit, html)
     command_line = _command_line(context)
     gate = Gate(baseline, digits, update_baseline) if baseline else None
     if gate and not sources:
@@ -115,22 +115,10 @@ def command(
     record = runner.make_record(runs, corpus, asked, timeout, command_line)
     _write_reports(record, json_file, junit, html)
     summary.show(record, verbose)
-    if update_baseline:
-        click.echo(f"Wrote the baseline {baseline}.")
+    if gate and update_baseline:
+        summary.show_update(gate.path, gate.accepted, verbose)
     else:
         context.exit(max(map(runner.exit_status, runs)))
-
-
-def _check_paths(paths: list[Path]) -> None:
-    """Before a long run, not after it."""
-    seen = set()
-    for path in paths:
-        resolved = real_path(path)
-        if not path.parent.is_dir():
-            raise AuditError(f"there is no directory {path.parent} for {path.name}")
-        if resolved in seen:
-            raise AuditError(f"{path} is named twice; one use would overwrite the other")
-        seen.add(resolved)
 
 
 def _check_owner(gate: Gate) -> None:

@@ -50,19 +50,14 @@ def command(file: str, as_json: bool, plot: Path | None, certify: bool, **given:
     Censored values may be written like <0.5, >300 or 300+, flagged in a second column, or given
     as lower and upper columns. A plain file needs none of the options from --value on.
     """
-    question = _question(given)
-    options.refuse_overwriting(file, plot)
-    if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
-        raise AuditError(f"--plot takes a file name ending in {', '.join(PLOT_SUFFIXES)}")
-    try:
+    with options.refusal_as_json(as_json):
+        question = _question(given)
+        options.check_output(file, plot)
+        if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
+            raise AuditError(f"--plot takes a file name ending in {', '.join(PLOT_SUFFIXES)}")
         data = reading.read(file, reading.Layout(**given), positive=question.model == "lognormal")
-    except AuditError as error:
-        if as_json:
-            refusal = {"status": "invalid_input", "message": error.message, "format": FORMAT}
-            click.echo(protocol.encode(refusal))
-        raise
-    if plot and len(data.groups) > MAX_PLOTTED_GROUPS:
-        raise AuditError(f"--plot draws at most {MAX_PLOTTED_GROUPS} groups")
+        if plot and len(data.groups) > MAX_PLOTTED_GROUPS:
+            raise AuditError(f"--plot draws at most {MAX_PLOTTED_GROUPS} groups")
     text.echo(text.what_was_read(data), err=as_json)
 
     replies = fitting.analyse(data.groups, question)

@@ -5,8 +5,7 @@ from pathlib import Path
 import click
 from rich.console import Console
 
-from lognorm_audit.errors import AuditError
-from lognorm_audit.files import real_path, write_atomically
+from lognorm_audit.files import check_paths, write_atomically
 from lognorm_audit.simulation import summary, workers
 from lognorm_audit.simulation.design import Design
 from lognorm_fit import METHODS, PARAMETERS
@@ -65,7 +64,7 @@ def command(
 
     Exits 1 if no method has an estimate for any sample.
     """
-    _check_outputs([path for path in (csv_path, json_path) if path is not None])
+    check_paths(csv_path, json_path)
     design = Design(
         model=model,
         parameters={name: STANDARD[name] for name in PARAMETERS[model]}
@@ -88,12 +87,3 @@ def command(
         write_atomically(json_path, summary.to_json(design, rows))
     if not any(estimates.ok.any() for estimates in results.values()):
         raise SystemExit(1)
-
-
-def _check_outputs(paths: list[Path]) -> None:
-    """A long run should not end in a mistake that was plain at its start."""
-    if len(set(map(real_path, paths))) < len(paths):
-        raise AuditError("--csv and --json name the same file")
-    for path in paths:
-        if not path.parent.is_dir():
-            raise AuditError(f"cannot write {path}: there is no folder {path.parent}")

@@ -45,17 +45,17 @@ def command(
 
     FILE is read as by `fit`. Exits 0 if every claim is right in the digits written, else 1.
     """
-    claims = options.parameter_pairs("--claim", claim, model)
-    known = {k: float(v) for k, v in options.parameter_pairs("--fixed", fixed, model).items()}
-    if both := claims.keys() & known.keys():
-        raise AuditError(f"{min(both)} is both claimed and fixed")
-    options.refuse_overwriting(file, html)
-    data = reading.read(file, reading.Layout(**layout), positive=model == "lognormal")
-    chosen = _choose(data, group, bool(layout["by"]))
-    heading = ["", f"Group {chosen.name}, {text.tally([chosen])}"] if chosen.name else []
-    text.echo([*text.what_was_read(data), *heading], err=as_json)
-
-    verdict = judge(chosen, model, method, known, claims)
+    with options.refusal_as_json(as_json):
+        claims = options.parameter_pairs("--claim", claim, model)
+        known = {k: float(v) for k, v in options.parameter_pairs("--fixed", fixed, model).items()}
+        if both := claims.keys() & known.keys():
+            raise AuditError(f"{min(both)} is both claimed and fixed")
+        options.check_output(file, html)
+        data = reading.read(file, reading.Layout(**layout), positive=model == "lognormal")
+        chosen = _choose(data, group, bool(layout["by"]))
+        heading = ["", f"Group {chosen.name}, {text.tally([chosen])}"] if chosen.name else []
+        text.echo([*text.what_was_read(data), *heading], err=as_json)
+        verdict = judge(chosen, model, method, known, claims)
     if as_json:
         click.echo(protocol.encode(verdict.record(data)))
     else:

@@ -49,11 +49,14 @@ class Gate:
             )
         self._entries = old.cases if old else {}
         self.owner = old.implementation if old else None
+        self.accepted: dict[str, str] = {}  # what got worse in the run that became the baseline
 
     def apply(self, run: Run, corpus: Corpus, update_command: str) -> None:
         """Rewrite the file if updating; otherwise set `run.regression`."""
         keys = {case.id: case.key for case in corpus.cases}
         current = {name: old for name, old in self._entries.items() if keys.get(name) == old.inputs}
+        known = [(current[new.id], new) for new in run.results if new.id in current]
+        worse = {new.id: change for old, new in known if (change := _worsening(old, new))}
         if self.updating:
             fresh = {new.id: _entry(new, keys[new.id]) for new in run.results}
             if self._changes_digits and (left_out := current.keys() - fresh.keys()):
@@ -62,13 +65,13 @@ class Gate:
                     "to change the digits, select them too"
                 )
             self._write(run, current | fresh)
+            self.accepted = worse
             return
-        known = [(current[new.id], new) for new in run.results if new.id in current]
         if not known:
             raise AuditError(f"{self.path} has none of these cases. To add them: {update_command}")
         run.regression = Regression(
             baseline=str(self.path),
-            regressions={new.id: change for old, new in known if (change := _worsening(old, new))},
+            regressions=worse,
             newly_passing=[new.id for old, new in known if old.outcome != new.outcome == "pass"],
             new_cases=[new.id for new in run.results if new.id not in current],
             stale=sorted(self._entries.keys() - current.keys()),

@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 
+import click
 from rich.console import Console, Group
 from rich.table import Table
 from rich.text import Text
@@ -55,12 +57,10 @@ def conformance(run: Run) -> str:
 
 
 def regression_lines(regression: Regression, most: int | None) -> Iterator[str]:
-    worse = [f"{case}: {change}" for case, change in regression.regressions.items()]
+    worse = regression.regressions
     count = f"FAILED, {len(worse)} got worse" if worse else "PASSED, nothing got worse"
     yield f"Regression against {regression.baseline}: {count}."
-    yield from (f"  {line}" for line in worse[:most])
-    if most and len(worse) > most:
-        yield f"  and {len(worse) - most} more"
+    yield from _changes(worse, most)
     notes = {
         "Newly passing": regression.newly_passing,
         "New to the corpus, so not gated": regression.new_cases,
@@ -71,6 +71,18 @@ def regression_lines(regression: Regression, most: int | None) -> Iterator[str]:
             yield f"{title} ({len(cases)}): {_listed(cases, 70 - len(title) if most else 10**9)}"
     if worse or any(notes.values()):
         yield f"To accept this run as the baseline: {regression.update_command}"
+
+
+def show_update(path: Path, accepted: dict[str, str], verbose: bool) -> None:
+    note = f" It now accepts {len(accepted)} that got worse:" if accepted else ""
+    for line in (f"Wrote the baseline {path}.{note}", *_changes(accepted, None if verbose else 10)):
+        click.echo(plain(line))
+
+
+def _changes(worse: dict[str, str], most: int | None) -> Iterator[str]:
+    yield from [f"  {case}: {change}" for case, change in worse.items()][:most]
+    if most and len(worse) > most:
+        yield f"  and {len(worse) - most} more"
 
 
 def plain(line: str) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from lognorm_audit.errors import AuditError
 from lognorm_audit.reading import delimited, observations, source, strays, words, workbook
 from lognorm_audit.reading.columns import Roles, assign, listing
-from lognorm_audit.reading.groups import Group, group_rows, make_groups
+from lognorm_audit.reading.groups import Group, empty_groups, group_rows, make_groups
 from lognorm_audit.reading.layout import Layout
 from lognorm_audit.reading.numbers import Floats, decimal_mark
 from lognorm_audit.reading.table import Table, make_table
@@ -70,6 +70,8 @@ def _read(name: str, content: bytes, layout: Layout, positive: bool) -> DataFile
         _refuse_non_positive(roles, lower, upper)
 
     rows = group_rows(roles.by, np.flatnonzero(~is_empty))
+    if unfitted := empty_groups(roles.by, np.flatnonzero(is_empty), rows):
+        notes.append(f"Groups with no values, and so no fit: {unfitted}.")
     strays.refuse_mixtures(roles, rows)
     groups = make_groups(roles, rows, (lower, upper), mark, layout)
     empty = sorted({*table.blank_rows, *(main.rows[i] for i in np.flatnonzero(is_empty).tolist())})

@@ -53,13 +53,24 @@ def group_rows(by: list[Column], filled: np.ndarray) -> dict[str, np.ndarray]:
         return {"": filled}
     for column in by:
         _check_labels(column, filled)
-    labels = list(map(" / ".join, zip(*(column.cells for column in by), strict=True)))
+    labels = list(zip(*(column.cells for column in by), strict=True))
     groups = defaultdict(list)
     for index in filled.tolist():
-        groups[unicodedata.normalize("NFC", labels[index])].append(index)
+        groups[_name(labels[index])].append(index)
     if len(groups) > MAX_GROUPS:
         raise AuditError(f"{len(groups):,} groups is past the limit of {MAX_GROUPS:,}")
     return {name: np.array(rows) for name, rows in groups.items()}
+
+
+def empty_groups(by: list[Column], empty: np.ndarray, filled: dict[str, np.ndarray]) -> str:
+    """A list of the groups that are named only in empty rows."""
+    labels = dict.fromkeys(tuple(column.cells[i] for column in by) for i in empty.tolist())
+    names = [_name(label) for label in labels if any(label) and _name(label) not in filled]
+    return ", ".join(map(quote, names[:12])) + (", ..." if len(names) > 12 else "")
+
+
+def _name(label: tuple[str, ...]) -> str:
+    return unicodedata.normalize("NFC", " / ".join(label))
 
 
 def _check_labels(column: Column, filled: np.ndarray) -> None:

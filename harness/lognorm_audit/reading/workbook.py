@@ -19,6 +19,7 @@ from lognorm_audit.reading.source import check_size
 MAX_UNPACKED = 1_000_000_000
 _SUMMARY = rb"<f\b[^>]*>[^<]*\b[A-Z.]+\((?:\d+,)?\$?(?P=column)\$?\d+:\$?(?P=column)\$?\d+\)<"
 _MARK = re.compile(r"[<>≤≥]|[0#](\+|UJ?)(;|$)|\bND(?![A-Z])")  # in a number format
+_MERGED_IN_ODS = re.compile(rb'number-rows-spanned="(?!1")')  # calamine passes over these
 _FAULTS = (calamine.CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError)
 
 
@@ -93,6 +94,10 @@ def _xlsx_parts(content: bytes) -> dict[str, bytes]:
             raise AuditError(f"unpacks to more than the limit of {MAX_UNPACKED // 10**6:,} MB")
         names = [name for name in archive.namelist() if re.match(r"xl/.*\.xml(\.rels)?$", name)]
         parts = {name: archive.read(name) for name in names}
+        if "content.xml" in archive.namelist() and _MERGED_IN_ODS.search(
+            archive.read("content.xml")
+        ):
+            raise AuditError("has cells merged across rows, which only xlsx shows; save it as xlsx")
     for xml in parts.values():
         far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
         last = re.match(rb'<row r="(\d+)', xml[xml.rfind(b"<row ", 0, xml.rfind(b"</c>")) :][:30])

@@ -174,6 +174,14 @@ def test_the_command_keeps_the_two_verdicts_apart(path):
     assert check(*adapter_option("garbage"), *gated).exit_code == 1
 
 
+def test_an_update_lists_the_regressions_that_it_accepts(path):
+    update = (*SELECT_PLAIN, "--baseline", path, "--update-baseline")
+    assert "got worse" not in check(*adapter_option("none"), *update).output
+    worse = check(*adapter_option("garbage"), *update)
+    assert f"accepts 1 that got worse:\n  {VICTIM}: a new failure" in worse.output
+    assert "got worse" not in check(*adapter_option("garbage"), *update).output
+
+
 def test_a_baseline_of_format_1_still_gates(gate, path):
     shutil.copy(HERE / "frozen" / "baseline-1.json", path)
     found = gate(RIGHT).regression

@@ -190,3 +190,15 @@ def test_the_manuals_commands_work_as_written(page, tmp_path):
         subprocess.run(
             ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True
         )
+
+
+@pytest.mark.parametrize("arguments", [["check", "--case", VICTIM], ["fit", "-"]])
+def test_a_closed_pipe_is_not_a_numerical_failure(arguments):
+    reading_end, writing_end = os.pipe()
+    os.close(reading_end)
+    command = [sys.executable, "-m", "lognorm_audit", *arguments]
+    ended = subprocess.run(
+        command, input=b"1\n2\n4\n", stdout=writing_end, stderr=subprocess.PIPE, check=False
+    )
+    os.close(writing_end)
+    assert (ended.returncode, ended.stderr) == (141, b"")
