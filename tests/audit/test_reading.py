@@ -80,12 +80,16 @@ PLAIN = {
     "lower,upper / 1,2 / ,3 / 4, / 5,5 / 0,6": "5 <3 >4 0..6 1..2",
     '"","left","right" / "1",NA,3 / "2",4,Inf / "3",-Inf,5': "<3 <5 >4",
     "Upper limit (h);Lower limit (h);Freq / 2;1;3 / 4;3;0": "1..2x3",
+    "lower,upper,status / 0,1,failed / 2,2,failed / 3,3,suspended / 4,,suspended": "2 >3 >4 0..1",
+    "lower,upper,event / 1,2,1 / 3,,0": ">3 1..2",
     "value,count / 10,2 / 20,1": "10x2 20",
     "hours,count / 10,1 / 135+,59": "10 >135x59",
     "rank,x,n / 2,1.5,6 / 4,2.5,6": "1.5 2.5 <1.5 >2.5x2 1.5..2.5",
     "id,x / 17,1.5 / 4,2.5": "1.5 2.5",
     ",x / 0,1.5 / 1,2.5 / 2,4": "1.5 2.5 4",
     "date,lead / 45296,1.5 / 45297,2.5": "1.5 2.5",
+    "patient,lead_ug_dl / A,<1 / B,4": "4 <1",
+    "x,remark / 1,ND / 2,": "2 <1",
     "fraction,x / Total,1 / Total,2 / Total,4": "1 2 4",
     'x,note / 1,"two\nlines" / 2,12" pipe': "1 2",
     "1 / 2 / 3 / 6": "1 2 3 6",
@@ -125,6 +129,23 @@ def test_each_analyte_of_a_wide_table_gets_its_own_flag(read):
     text = lines("lead,lead flag,zinc,zinc flag,iron / 1,<,5,,8 / 2,,6,<,9")
     found = [spelt(read(text, value=name).groups[0]) for name in ("lead", "zinc", "iron")]
     assert found == ["2 <1", "5 <6", "8 9"]
+
+
+@pytest.mark.parametrize(
+    ("own", "other"),
+    [("Cr", "Cr VI"), ("Zn", "Dissolved Zn"), ("Zn (total)", "Zn (dissolved)"), ("P", "P-PO4")],
+)
+def test_a_flag_belongs_to_the_column_that_it_names_most_fully(read, own, other):
+    text = lines(f"{own},{own} Q,{other},{other} Q / 5,,3.2, / 2.5,,1,U")
+    found = [spelt(read(text, value=name).groups[0]) for name in (own, other)]
+    assert found == ["2.5 5", "3.2 <1"]
+
+
+def test_each_groups_limits_are_in_that_groups_unit(read):
+    text = "g,x,unit,RL,RL unit / a,ND,,1,mg/L / a,2,mg/L,, / b,ND,,1,{} / b,2,ug/L,,"
+    assert [spelt(g) for g in read(lines(text.format("ug/L")), by=["g"]).groups] == ["2 <1"] * 2
+    with pytest.raises(AuditError, match=r"row 4.*not the unit"):
+        read(lines(text.format("mg/L")), by=["g"])
 
 
 @pytest.mark.parametrize(

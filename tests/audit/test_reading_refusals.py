@@ -77,6 +77,15 @@ DOUBTFUL = [
     ("id,x / A,1 / Trip Blank,<2 / B,3", "row 3.*control.*--skip 3", {"skip": rows(3)}, "1 3"),
     ("5 s / 7 h / 9 d", "mixes", {"ignore": ["2"]}, "5 7 9"),
     ("analyte,x / Pb,1 / Zn,2", "mixes.*--by", {"by": ["analyte"]}, "1"),
+    ("t,status,Frequency (Hz) / 1,F,30 / 2,S,10", "--count", {"ignore": ["frequency"]}, "1 >2"),
+    ("id;x / A;1200 / B;>5.000", "row 3.*--decimal", {"decimal": "comma"}, "1200 >5000"),
+    ("Hg,Pb / ND,3.2 / ,1.5", "'Hg'.*--ignore", {"ignore": ["Hg"]}, "1.5 3.2"),
+    ("TTF (h),detected / 9,No / 2,Yes", "'detected'", {"right_if": ["no"]}, "2 >9"),
+    ("t,censor / 9,C / 2,U", "'c'", {"right_if": ["C"]}, "2 >9"),
+    ("age,lead_ug_dl / 31,<1 / 42,4", "--value", {"value": "lead_ug_dl"}, "4 <1"),
+    ("hours to date,load / 12,3 / 9,5", "--value", {"value": "1"}, "9 12"),
+    ("Zinc / dry / 2.5 / 4", "row 2.*--skip 2", {"skip": rows(2)}, "2.5 4"),
+    ("name,x,flag / A,1,U / B,2,B / C,4,", "'b'", {"exact_if": ["B"]}, "2 4 <1"),
 ]
 
 
@@ -97,7 +106,20 @@ def test_a_remark_about_censoring_is_not_passed_over(read, remark):
 
 
 @pytest.mark.parametrize(
-    "label", ["Mean value", "Arithmetic mean", "Max. (mg/L)", "Std. Error", "95% UCL", "MCL", "LOD"]
+    "label",
+    [
+        "Mean value",
+        "Arithmetic mean",
+        "Max. (mg/L)",
+        "Std. Error",
+        "95% UCL",
+        "MCL",
+        "LOD",
+        "RL",
+        "Screening level",
+        "Standard",
+        "Number of samples",
+    ],
 )
 def test_a_row_of_statistics_or_standards_is_not_an_observation(read, label):
     with pytest.raises(AuditError, match=r"row 4.*--skip 4"):
@@ -108,7 +130,7 @@ FAULTS = [
     "1O.5", "l52.7", "15x.7", "12..5", "1.2.3", "about 12", "~5", "ND", "<LOD", "<", "#DIV/0!",
     "nan", "inf", "TRUE", "2024-01-05", "5-Jan", "10-20", "10²", "1_000", "0x1F", "1e999", "1e-999",
     "=0.5", "?0.5", "300*", "<5+", "(5)", "$5", "5 kg", "1/2", "trace", "about -0.9", "LT 0.5",
-    "1.5 (estimated)", "BRL", "TNTC", "ND 0.5", "n.b.",
+    "1.5 (estimated)", "BRL", "TNTC", "ND 0.5", "n.b.", "BMDL", "BLOQ",
 ]  # fmt: skip
 
 
@@ -162,6 +184,17 @@ def test_a_faulty_value_is_never_taken_for_a_header_or_a_number(read, text, row,
         ("x,RL / ND,500 ug/L / 3 mg/L,500 ug/L", {"limit": "RL"}, "different units"),
         ("x,unit,RL,RL unit / 3,mg/L,500,ug/L / ND,mg/L,500,ug/L", {}, "row 3.*not the unit"),
         ("lower,upper / 1 h,2 days / 3 h,4 days", {}, "different units"),
+        ("x,unit,RL,RL unit / ND,,1,mg/L / 2.5,ug/L,,", {}, "row 2.*not the unit"),
+        ("x,unit,RL (mg/L) / ND,,1 / 2.5,ug/L,", {}, "row 2.*not the unit"),
+        ("x (ug/L),RL,RL unit / ND,1,mg/L / 2.5,,", {}, "row 2.*not the unit"),
+        ("pump,t,pump status / 1,5,failed / 2,7,suspended", {"value": "t"}, "--flag 'pump status'"),
+        ("t,pump,pump status / 5,1,failed / 7,2,suspended", {"value": "t"}, "--flag 'pump status'"),
+        ("Cr,Cr VI,Cr VI Q / 5,3, / 2,1,U", {"ignore": ["Cr VI"]}, "'Cr VI Q'.*--flag"),
+        ("x,flag / 1,U / 2, / 3,UB", {"left_if": ["U"]}, "'ub'"),
+        ("Zn,Q,Pb,Q / 1,U,2, / 3,,4,U", {"value": "Zn"}, "column 2 or 4.*--flag 2"),
+        ("lower,upper,status / 1,2,suspended / 3,3,failed", {}, "row 2.*contradicts"),
+        ("lower,upper,status / 1,2,failed / 3,,failed", {}, "row 3.*contradicts"),
+        ("lower,upper,status / 1,2,failed / 3,3,", {}, "row 3.*does not say"),
         ("x / 1", {"right_if": ["0"]}, "--flag"),
         ("x / 1", {"value": "y"}, "no column 'y'.*'x'"),
         ("x / 1", {"total": "5"}, "--rank"),

@@ -39,6 +39,18 @@ def test_a_merged_flag_applies_to_each_of_its_rows(read):
     assert read({"a": rows}, lambda sheet: sheet.merge_cells("B2:B3")) == "7 9 <2 <5"
 
 
+def test_a_merged_label_names_the_group_of_each_of_its_rows(read):
+    rows = [["well", "result"], ["MW-1", 2], [None, 5], ["MW-2", 7]]
+    assert read({"a": rows}, lambda sheet: sheet.merge_cells("A2:A3"), by=["well"]) == "2 5"
+
+
+def test_a_typed_limit_beside_large_stored_numbers_may_be_in_thousands(read):
+    sheets = {"a": [["x"], [1200.5], [">5.000"]]}
+    with pytest.raises(AuditError, match=r"row 3.*--decimal"):
+        read(sheets)
+    assert read(sheets, decimal="comma") == "1200.5 >5000"
+
+
 def test_a_sheet_of_notes_is_passed_over_but_two_of_numbers_need_a_choice(read):
     sheets = {"Notes": [["About"]], "May": [[1], [2]]}
     assert read(sheets) == "1 2"

@@ -73,6 +73,7 @@ def _read(name: str, content: bytes, layout: Layout, positive: bool) -> DataFile
     if unfitted := empty_groups(roles.by, np.flatnonzero(is_empty), rows):
         notes.append(f"Groups with no values, and so no fit: {unfitted}.")
     strays.refuse_mixtures(roles, rows)
+    strays.refuse_limits_in_other_units(roles, lower, rows)
     groups = make_groups(roles, rows, (lower, upper), mark, layout)
     empty = sorted({*table.blank_rows, *(main.rows[i] for i in np.flatnonzero(is_empty).tolist())})
     return DataFile(name, hashlib.sha256(content).hexdigest(), groups, empty, notes)

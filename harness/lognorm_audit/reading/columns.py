@@ -1,7 +1,7 @@
 """Which column plays which part."""
 
+import re
 from dataclasses import dataclass, field
-from re import Pattern
 
 from lognorm_audit.errors import AuditError
 from lognorm_audit.reading import flags, words
@@ -23,7 +23,7 @@ class Roles:
         self.parts[part] = column
         self.unused.remove(column)
 
-    def named(self, pattern: Pattern[str]) -> list[Column]:
+    def named(self, pattern: re.Pattern[str]) -> list[Column]:
         return [column for column in self.unused if column.is_named(pattern)]
 
 
@@ -53,7 +53,7 @@ def assign(columns: list[Column], layout: Layout) -> Roles:
     _check_total(roles, layout)
     if "count" not in roles.parts:
         _find_count(roles)
-    if "lower" in roles.parts and (extra := {"flag", "limit", "rank"} & roles.parts.keys()):
+    if "lower" in roles.parts and (extra := {"limit", "rank"} & roles.parts.keys()):
         column = roles.parts[min(extra)]
         raise AuditError(
             f"lower and upper ends say all about censoring, but there is also column {column}; "
@@ -149,26 +149,46 @@ def _find_values(roles: Roles, layout: Layout) -> None:
 
 def _find_flag(roles: Roles, layout: Layout) -> None:
     limits = [column for column in roles.named(words.LIMIT) if not flags.is_yes_or_no(column)]
-    found = [c for c in roles.unused if c not in limits and flags.could_be_flag(c, layout)]
+    found = flags.candidates([column for column in roles.unused if column not in limits], layout)
     value = roles.parts.get("value") or roles.parts["lower"]
     others = [column for column in _measurements(roles, layout) if column not in found]
-    own = [flag for flag in found if _mentions(flag, value)]
-    owners = [c for c in others if not c.is_named(words.ROW_NUMBER)]  # `Lab flag` is not Lab's
-    found = [flag for flag in found if flag in own or not any(_mentions(flag, c) for c in owners)]
+    named = [c for c in others if not c.is_named(words.ROW_NUMBER)]  # `Lab flag` is not Lab's
+    owners = {flag: _owner(flag, [value, *named]) for flag in found}
+    # `Pump status` is not about the pumps' numbers, so one owner of whole numbers proves nothing.
+    is_wide = len(set(owners.values()) - {None}) > 1
+    found = [
+        flag
+        for flag, owner in owners.items()
+        if owner is None or owner is value or not (is_wide or _has_fractions(owner))
+    ]
     if not found:
         if layout.codes:
             raise AuditError("name the column that holds those codes with --flag")
         return
     flag = found[0]
-    may_be_anothers = flag not in own and (
-        any(_is_as_near(flag, value, other) for other in others) or _mentions_ignored(flag, roles)
-    )
+    if owners[flag] is None:
+        may_be_anothers = any(_is_as_near(flag, value, other) for other in others)
+    else:
+        may_be_anothers = owners[flag] is not value
+    may_be_anothers |= _owner(flag, [value, *_ignored_numbers(roles)]) not in (None, value)
     if len(found) > 1 or may_be_anothers or not (layout.codes or flags.is_plainly_flag(flag)):
         raise AuditError(
             f"column {' or '.join(map(str, found[:12]))} may say which values are censored; "
             f"pass --ignore {flag}, or --flag {flag} and, for its codes, {flags.HOW_TO_TELL}"
         )
     roles.take("flag", flag)
+
+
+def _owner(flag: Column, columns: list[Column]) -> Column | None:
+    """The one column that the flag names most fully: `Cr VI Q` belongs to `Cr VI`, not to `Cr`."""
+    said = words.all_words(flag.name)
+    shared = {c: len(said & words.all_words(c.name)) for c in columns if _mentions(flag, c)}
+    best = [column for column, count in shared.items() if count == max(shared.values())]
+    return best[0] if len(best) == 1 else None
+
+
+def _has_fractions(column: Column) -> bool:
+    return any(re.search(r"[.,]0*[1-9]", cell) for cell in column.distinct)
 
 
 def _is_as_near(flag: Column, value: Column, other: Column) -> bool:
@@ -184,15 +204,16 @@ def _mentions(flag: Column, column: Column) -> bool:
     return bool(name) and f" {name} " in f" {words.plain_name(flag.name)} "
 
 
-def _mentions_ignored(column: Column, roles: Roles) -> bool:
-    return any(_mentions(column, other) and other.is_numeric for other in roles.ignored)
+def _ignored_numbers(roles: Roles) -> list[Column]:
+    return [column for column in roles.ignored if column.is_numeric]
 
 
 def _find_limit(roles: Roles, layout: Layout) -> None:
     """With several limits (MDL, RL) none is taken, and `ND` asks for --limit."""
     limits = [column for column in roles.named(words.LIMIT) if column.is_numeric]
     if len(limits) == 1 and not (
-        _measurements(roles, layout) or _mentions_ignored(limits[0], roles)
+        _measurements(roles, layout)
+        or any(_mentions(limits[0], c) for c in _ignored_numbers(roles))
     ):
         roles.take("limit", limits[0])
 
@@ -223,7 +244,7 @@ def _find_count(roles: Roles) -> None:
         or value.is_named(words.VALUE)
         or any((written := take_apart(cell)) and written.side for cell in value.distinct)
     )
-    if len(counts) > 1 or not (is_sample and counts[0].is_named(words.COUNT)):
+    if len(counts) > 1 or not (is_sample and words.COUNT.fullmatch(counts[0].name)):  # no `(Hz)`
         raise AuditError(
             f"column {counts[0]} may say how often each value occurs; "
             f"pass --count {counts[0]} or --ignore {counts[0]}"

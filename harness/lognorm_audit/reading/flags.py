@@ -44,7 +44,15 @@ def is_yes_or_no(column: Column) -> bool:
     return bool(codes & words.NO) and codes <= words.YES | words.NO
 
 
-def could_be_flag(column: Column, layout: Layout) -> bool:
+def candidates(columns: list[Column], layout: Layout) -> list[Column]:
+    """The columns that could be flags. A code that one plainly has does not make others so."""
+    told = set(map(code_of, layout.codes))
+    if any(column.is_named(words.FLAG) and told <= _codes(column) for column in columns):
+        return [c for c in columns if is_coded(c, layout) or _could_be_flag(c, Layout())]
+    return [column for column in columns if _could_be_flag(column, layout)]
+
+
+def _could_be_flag(column: Column, layout: Layout) -> bool:
     every = _codes(column)
     codes = every - {""}
     remarks = (
@@ -66,9 +74,18 @@ def could_be_flag(column: Column, layout: Layout) -> bool:
 def is_plainly_flag(column: Column) -> bool:
     codes = _codes(column)
     known = _CENSORED | words.DETECTED | words.UNREMARKED
-    is_doubtful = codes & words.DOUBTFUL and not codes & words.DETECTED
+    is_doubtful = (codes & words.DOUBTFUL and not codes & words.DETECTED) or _is_undetected(column)
     is_known = (bool(codes) and codes <= known and not is_doubtful) or _is_f_or_s(codes)
     return column.is_named(words.FLAG) or is_known
+
+
+def _is_undetected(column: Column) -> bool:
+    """Whether it may be another analyte, of which every result is `ND`."""
+    results = _codes(column) - words.BLANK
+    are_results = all(len(code) > 2 or code == "nd" for code in results) and all(
+        map(words.NO_LIMIT.fullmatch, results)
+    )
+    return are_results and not column.is_named(words.REMARKS)
 
 
 def _is_f_or_s(codes: set[str]) -> bool:
@@ -117,7 +134,7 @@ def _from_name(flag: Column, value: Column, codes: set[str]) -> Meanings:
     if flag.is_named(words.IS_RIGHT):
         return dict.fromkeys(words.YES, RIGHT) | no
     # Beside a time, what was detected may be a crack, and then the sides are the other way round.
-    if flag.is_named(words.IS_DETECTED) and not value.is_named(words.TIME):
+    if flag.is_named(words.IS_DETECTED) and not words.all_words(value.name) & words.TIME:
         return dict.fromkeys(words.YES, EXACT) | dict.fromkeys(words.NO, LEFT)
     return no if words.plain_name(flag.name) == "censored" and codes <= words.NO else {}
 
@@ -138,9 +155,10 @@ def _with_options(known: Meanings, codes: set[str], layout: Layout) -> Meanings:
     meanings = known | told
     # Of two codes, naming the censored one settles the other.
     blanks = words.BLANK - told.keys()
-    pair = codes if len(codes) == 2 else codes - blanks
+    pair = codes if len(codes) == 2 or codes & words.LEFT else codes - blanks
     if len(pair) == 2 and any(told.get(code) for code in pair):
-        meanings |= dict.fromkeys(pair - told.keys() - _CENSORED, EXACT)
+        plainly_censored = frozenset() if pair == {"c", "u"} else _CENSORED  # u: uncensored
+        meanings |= dict.fromkeys(pair - told.keys() - plainly_censored, EXACT)
     # Where exact values are marked as such, an unmarked row may well be censored.
     marks_exact = [code for code in codes - words.UNREMARKED if meanings.get(code) == EXACT]
     are_qualifiers = codes & words.LEFT and not codes & words.DETECTED

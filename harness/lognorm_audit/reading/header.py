@@ -105,4 +105,5 @@ def _is_below(row: Row, above: Row) -> bool:
         return False
     if _has_heading(row):
         return _has_heading(above) and _is_units(row)
-    return _is_units(row) or _has_heading(above) or len(names) > 1
+    is_one_word = words.plain_name(names[0]).isalpha()  # a title has more
+    return _is_units(row) or _has_heading(above) or len(names) > 1 or is_one_word

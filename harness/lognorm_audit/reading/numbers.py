@@ -81,8 +81,10 @@ def _refuse_doubtful_point(column: Column, table: Table) -> None:
     whole = [float(cell) for cell in column.distinct if re.fullmatch("[0-9]+", cell)]
     largest = max(abs(float(number)) for _, _, number in pointed)
     commas = (number for _, _, number in _numbers(table.columns, ",", 1000))
-    if max(whole, default=0) < 1000 and (
+    stored = (float(cell) for cell in column.cells if type(cell) is Stored)
+    if (
         max(whole, default=0) > 10 * largest
+        or max(stored, default=0) > 100 * largest
         or (whole and table.separator == "semicolon")
         or any(not NUMBER["."].fullmatch(number) for number in commas)
     ):

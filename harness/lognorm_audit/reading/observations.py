@@ -1,7 +1,6 @@
 """Each row as the two ends of what is known: equal if exact, infinite if open, NaN if empty."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -66,7 +65,31 @@ def from_ends(roles: Roles, mark: str, layout: Layout, notes: list[str]) -> tupl
     no_lower, no_upper = np.isnan(lower), np.isnan(upper)
     lower[no_lower & ~no_upper] = -np.inf
     upper[no_upper & ~no_lower] = np.inf
+    if "flag" in roles.parts:
+        _apply_flag(roles, lower, upper, layout, notes)
     return lower, upper
+
+
+def _apply_flag(
+    roles: Roles, lower: Floats, upper: Floats, layout: Layout, notes: list[str]
+) -> None:
+    """Life-data programs write a suspension as two equal ends and a flag."""
+    flag, is_point = roles.parts["flag"], lower == upper
+    marked = np.isinf(upper).astype(int) - np.isinf(lower)
+    said = np.array(flags.sides(flag, roles.parts["lower"], marked.tolist(), layout, notes), float)
+    is_blank = np.array([words.fold(cell) in words.BLANK for cell in flag.cells])
+    if (index := first(is_point & np.isnan(said))) is not None:
+        raise flag.fault(
+            index, f"does not say whether the value is censored; pass {flags.HOW_TO_TELL}"
+        )
+    # What failed may well have done so before its upper end, but not after every end.
+    agrees = (said == marked) | ((said == EXACT) & (marked == LEFT)) | is_blank
+    if (index := first(~(agrees | is_point | np.isnan(lower)))) is not None:
+        raise flag.fault(
+            index, "contradicts the ends; a censored row has equal ends or an open one"
+        )
+    lower[is_point & (said == LEFT)] = -np.inf
+    upper[is_point & (said == RIGHT)] = np.inf
 
 
 def whole_numbers(column: Column, needed: Floats, least: int, mark: str) -> Floats:
@@ -110,7 +133,6 @@ def _apply_limits(
             _refuse_unmarked(value, numbers.values, column, limits)
         numbers.sides[_not_above(numbers.values, limits)] = LEFT
     wanted = (numbers.sides == LEFT) & ~np.isnan(limits)
-    _check_unit_columns(roles, np.flatnonzero(wanted).tolist())
     differ = first(wanted & ~np.isnan(numbers.values) & (numbers.values != limits))
     if differ is not None and layout.limit is None:
         raise column.fault(
@@ -134,28 +156,14 @@ def _refuse_unmarked(value: Column, values: Floats, limit: Column, limits: Float
         )
 
 
-def _units(texts: Iterable[str]) -> set[str]:
-    return set(map(words.fold_unit, filter(words.UNIT.fullmatch, texts))) - words.BLANK
-
-
 def _check_same_unit(one: Column, ones: Numbers, other: Column, others: Numbers) -> None:
     """Two columns that make one sample, going by the units in their cells or else their names."""
     first_units, second_units = (
-        _units(numbers.units) or _units(re.findall(r"[^\s_,()\[\]]+", column.name)[1:][-1:])
+        words.units(numbers.units) or words.unit_in_name(column.name)
         for column, numbers in ((one, ones), (other, others))
     )
     if first_units and second_units and first_units != second_units:
         raise AuditError(f"columns {one} and {other} are in different units; convert one of them")
-
-
-def _check_unit_columns(roles: Roles, nondetects: list[int]) -> None:
-    """A laboratory may give the unit of the limits in a column of its own."""
-    labels = roles.named(words.UNITS)
-    for label in (column for column in labels if column.is_named(words.LIMIT)):
-        for index in nondetects:
-            units = _units(column.cells[index] for column in labels if column is not label)
-            if units and _units([label.cells[index]]) - units:
-                raise label.fault(index, "is not the unit of the value; convert one of them")
 
 
 def _check_units(column: Column, numbers: Numbers, notes: list[str]) -> None:

@@ -88,6 +88,25 @@ def refuse_lost_marks(roles: Roles, lower: Floats, upper: Floats, mark: str) -> 
             raise column.fault(int(marked[0]), problem)
 
 
+def refuse_limits_in_other_units(
+    roles: Roles, lower: Floats, groups: dict[str, np.ndarray]
+) -> None:
+    """Limits may have their own column of units, and a nondetect's unit is often empty."""
+    if "limit" not in roles.parts:
+        return
+    labels = roles.named(words.UNITS)
+    of_limits = [column for column in labels if column.is_named(words.LIMIT)]
+    of_values = [column for column in labels if column not in of_limits]
+    for rows in groups.values():
+        of_value = words.units({column.cells[i] for column in of_values for i in rows})
+        of_value = of_value or words.unit_in_name(roles.parts["value"].name)
+        nondetects = rows[np.isinf(lower[rows])].tolist() if of_value else []
+        for column in [*of_limits, roles.parts["limit"]]:
+            for cell, index in {column.cells[i]: i for i in reversed(nondetects)}.items():
+                if (words.units([cell]) or words.unit_in_name(column.name)) - of_value:
+                    raise column.fault(index, "is not the unit of the value; convert one of them")
+
+
 def refuse_mixtures(roles: Roles, groups: dict[str, np.ndarray]) -> None:
     for column in roles.unused:
         if not 1 < len(column.distinct) < 1000:

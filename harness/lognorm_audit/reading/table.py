@@ -1,6 +1,7 @@
 """Rows of cells to named columns."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,9 +24,11 @@ class Column:
     name: str
     cells: list[str]
     rows: Sequence[int]
+    has_namesake: bool
 
     def __str__(self) -> str:
-        return quote(self.name) if self.name else str(self.position)
+        """As an option would name it."""
+        return quote(self.name) if self.name and not self.has_namesake else str(self.position)
 
     @cached_property
     def distinct(self) -> set[str]:
@@ -102,11 +105,11 @@ def _columns(
     if separator and 0 < len(names) < width:
         _refuse_long_rows(names, rows, lines, separator)
     padded = rows if lengths == {width} else [row + [""] * (width - len(row)) for row in rows]
-    columns = []
-    for index in range(width):
+    columns, uses = [], Counter(names)
+    for index, name in enumerate(names + [""] * (width - len(names))):
         cells = [row[index] for row in padded]
         cells = list(map(str.strip, cells)) if separator else cells
-        columns.append(Column(index + 1, names[index] if index < len(names) else "", cells, lines))
+        columns.append(Column(index + 1, name, cells, lines, uses[name] > 1))
     # Between spaces an empty cell leaves no trace, so only a final flag may be absent.
     last = columns[-1]
     ends_in_flag = not last.is_numeric and (any(last.cells) or last.is_named(words.FLAG))

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 
 def _any(pattern: str) -> re.Pattern[str]:
@@ -22,10 +23,24 @@ def fold_unit(unit: str) -> str:
     return fold(unit).replace("μ", "u")
 
 
+def units(texts: Iterable[str]) -> set[str]:
+    return set(map(fold_unit, filter(UNIT.fullmatch, texts))) - BLANK
+
+
+def unit_in_name(name: str) -> set[str]:
+    return units(re.findall(r"[^\s_,()\[\]]+", name)[1:][-1:])
+
+
 def plain_name(name: str) -> str:
     """`Lower_Limit (mg/L)` and `lowerLimit` both become `lower limit`."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"(?<=.)[(\[].*", "", name))
-    return fold(re.sub(r"[_.:?-]", " ", name))
+    # Decilitres, which would pass for a detection limit.
+    return re.sub(r" (mc|[mnpuμ])?(g|mol|eq|iu)[ /]dl$", "", fold(re.sub(r"[_.:?-]", " ", name)))
+
+
+def all_words(name: str) -> set[str]:
+    """Those in brackets too."""
+    return set(re.findall(r"[^\W_]+", f"{plain_name(name)} {fold(name)}"))
 
 
 # Column names
@@ -44,12 +59,16 @@ LIMIT = _any(
     r"(?!.*(\b(below|under|above|less|lt|is|flag|censored)\b|<))"
     r".*\b(m?dl|m?rl|lod|l?loq|pql|(detection|reporting|quantitation) ?limit)\b.*"
 )
-LABEL = _any(r"(.* )?(id|date|year)|date .*")
+LABEL = _any(r"(?!.* (to|per) )(.* )?(id|date|year)|date .*")
 ROW_NUMBER = _any(
     r"|#|i|no|nr|index|obs|row|unnamed 0"
     r"|(sample|unit|specimen|serial|item|case|subject|run|test|lab)( ?(no|nr|number|#))?"
 )
-TIME = _any(r"t|(.* )?(time|hours|hrs|days|weeks|months|years|age|cycles|life|lifetime|date)\b.*")
+TIME = _listed(
+    "t, time, ttf, duration, age, life, lifetime, date, s, sec, seconds, min, mins, minutes, h, hr,"
+    "hrs, hours, d, days, weeks, months, years, cycles, km, miles, mileage"
+)
+REMARKS = _any(r"|(.* )?(notes?|remarks?|comments?|code|type|bemerkung)")
 _BELOW = r"(below|under|unter|lt|less than|<) ?(the )?(m?dl|m?rl|lod|l?loq|bg|(detection )?limit)"
 IS_LEFT = _any(rf"(is )?(left ?cens(ored)?|non ?detect(ed)?|not detected|bdl|less than|{_BELOW})")
 IS_RIGHT = _any(r"(is )?(right ?cens(ored)?|suspended|suspension|run ?out|greater than)")
@@ -79,14 +98,16 @@ UNIT = _any(
 NOT_AVAILABLE = _listed("na, n/a, n.a., ., *")  # R, people, SAS and Minitab
 OPEN_END = NOT_AVAILABLE | _listed("nan, null, none, -")
 NO_LIMIT = _any(
-    r"n\.?d\.?|n/d|n\.n\.|bdl|brl|bql|blq|bld|lod|loq|trace|non[- ]?detect(ed|s)?"
-    r"|(not |un)detected|below .*|[<>≤≥] ?[a-z. ]*"
+    r"n\.?d\.?|n/d|n\.n\.|bdl|bm[dr]l|brl|bp?ql|blq|bld|bl?lo[dq]|lod|loq|trace"
+    r"|non[- ]?detect(ed|s)?|(not |un)detected|below .*|[<>≤≥] ?[a-z. ]*"
 )
 SUMMARY = _any(
     r"((overall|arithmetic|geo|geometric|sample|site|grand|sub) ?)?"
     r"(totals?|.* total|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne|variance"
     r"|(std?\.? ?|standard ?)(dev|err|abw)[a-z.]*|sd|std|min|max|minimum|maximum|count|(?-i:n)"
-    r"|(\d+ ?% )?(ucl|utl|upl)|.*percentile|mcl|mdl|lod|loq|(detection|reporting) limit)"
+    r"|(\d+ ?% )?(ucl|utl|upl)|.*percentile|mcl|mdl|m?rl|pql|lod|loq|(.* )?limit"
+    r"|(screening|action|trigger|cleanup) (level|value)|(.* )?(standard|guideline|criterion)"
+    r"|(number|no\.?) of [a-z -]*)"
     r"\.?( (value|result|conc[a-z.]*))?( ?\(.*\))? ?[:=]?"
 )
 CONTROL = _any(r"(.* )?(blank|lcsd?|matrix spike)([ -]?\d+)?")

@@ -37,7 +37,7 @@ def read_sheet(content: bytes, wanted: str | None, notes: list[str]) -> list[lis
         check_size(len(cells), sum(map(len, cells)))
         rows = [[_text(cell) for cell in row] for row in cells]
         for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
-            _spread_flag(rows[top : bottom + 1], column)
+            _spread_text(rows[top : bottom + 1], column)
         for row, column, text in _disguised_cells(parts, name):
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -48,12 +48,12 @@ def read_sheet(content: bytes, wanted: str | None, notes: list[str]) -> list[lis
     return rows
 
 
-def _spread_flag(merged: list[list[str]], column: int) -> None:
-    """A flag in a merged cell belongs to every row of numbers beside it; a number counts once."""
-    if merged and column < len(merged[0]) and not re.search(r"\d", flag := merged[0][column]):
+def _spread_text(merged: list[list[str]], column: int) -> None:
+    """A merged flag or label belongs to every row of numbers beside it; a number counts once."""
+    if merged and column < len(merged[0]) and not is_number(text := merged[0][column]):
         for row in merged[1:]:
             if any(map(is_number, row)):
-                row[column] = flag
+                row[column] = text
 
 
 def _text(cell: object) -> str:
