@@ -36,6 +36,7 @@ class Result(msgspec.Struct, kw_only=True):
     outcome: Outcome
     digits: float | None = None  # of the worst output; None if no number was compared
     outputs: dict[str, Measure] = {}
+    matched: list[str] = []  # the right outputs that have no digits: flags and open limits
     kind: str | None = None  # of a failure: a key of Record.kinds
     detail: str = ""  # this case's failure, or the reason it is unsupported, in one sentence
     seconds: float | None = None  # from request to reply; None for answers from a file

@@ -65,7 +65,9 @@ def _call(answer: Answerer, request: Message) -> Exchange:
     try:
         return Exchange(protocol.decode(protocol.encode(reply)), seconds=seconds)
     except (TypeError, ValueError, RecursionError):
-        return Exchange(None, "garbage", f"returned {reply!r:.200}, not a dict of JSON values")
+        hint = "; give each number as a float or a string" if isinstance(reply, dict) else ""
+        detail = f"returned {reply!r:.200}, not a dict of JSON values{hint}"
+        return Exchange(None, "garbage", detail)
 
 
 def _explanation(run: Run) -> Iterable[str]:

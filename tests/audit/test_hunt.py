@@ -163,6 +163,16 @@ def test_the_bug_report_reproduces_the_fault(tmp_path):
     again = subprocess.run(line, shell=True, capture_output=True, cwd=tmp_path)
     assert json.loads(again.stdout)["sigma"] == float(answer)
     assert [path.name for path in tmp_path.iterdir()] == ["my adapter.py"]
+    assert "earlier requests" not in done.stdout
+
+
+def test_a_fault_that_needs_earlier_requests_is_reported_as_such(tmp_path):
+    stateful = DIVIDES_BY_N_MINUS_1.replace("import json,", "used = False\nimport json,").replace(
+        "statistics.stdev(x)}", "statistics.pstdev(x) + used}\n        used = True"
+    )
+    adapter = shlex.join([sys.executable, "-c", stateful])
+    done = run_hunt(tmp_path, "--command", adapter, "--model=normal", f"--seconds={UNHURRIED}")
+    assert (done.returncode, "depends on earlier requests" in done.stdout) == (1, True)
 
 
 def test_a_hang_that_outlasts_the_hunt_is_no_pass(monkeypatch):

@@ -84,6 +84,7 @@ def command(
         hunt = search.Hunt(adapter.ask, method, digits)
         with search.cut_off(seconds + GRACE):
             hunt.run(models or METHODS[method].models, seed, seconds)
+            hunt.recheck(adapter.ask_afresh)
 
     counts = (
         f"{hunt.compared} samples with an estimate compared, {hunt.unsupported} unsupported, "
@@ -104,11 +105,13 @@ def command(
     again += [f"--seconds={seconds:g}"] * (seconds != DEFAULT_SECONDS)
     again += [f"--timeout={timeout:g}"] * (timeout != runner.DEFAULT_TIMEOUT)
     serve = f"lognorm-audit serve {name}" if name else shlex.join(argv)
-    click.echo(
-        bug_report.render(
-            hunt.finding, " ".join(title.split()) or argv[0], serve, shlex.join(again)
+    title = " ".join(title.split()) or argv[0]
+    click.echo(bug_report.render(hunt.finding, title, serve, shlex.join(again)))
+    if hunt.depends_on_history:
+        click.echo(
+            "\nA new process did not repeat the fault on this request alone, so it depends on "
+            "earlier requests or on chance. The hunt repeats those requests."
         )
-    )
     cut_short = "" if hunt.shrunk_fully else " More --seconds may shrink the sample further."
     click.echo(f"\n{counts}.{cut_short}", err=True)
     raise SystemExit(1)

@@ -66,6 +66,10 @@ class Adapter:
             self._stop()  # its output can no longer be matched to the requests
         return exchange
 
+    def ask_afresh(self, request: Message) -> Exchange:
+        self._stop()
+        return self.ask(request)
+
     def _start(self) -> "_Process":
         command = shlex.join(self.argv)
         if os.name != "posix":

@@ -23,6 +23,7 @@ class Entry(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True):
     outcome: Outcome
     kind: str | None = None
     digits: dict[str, float] = {}
+    matched: list[str] = []
 
 
 class Baseline(msgspec.Struct, forbid_unknown_fields=True):
@@ -97,7 +98,7 @@ def read(path: Path) -> Baseline:
 
 def _entry(result: Result, key: str) -> Entry:
     digits = {name: measure.digits for name, measure in sorted(result.outputs.items())}
-    return Entry(key, result.outcome, result.kind, digits)
+    return Entry(key, result.outcome, result.kind, digits, sorted(result.matched))
 
 
 def _worsening(old: Entry, new: Result) -> str | None:
@@ -107,6 +108,8 @@ def _worsening(old: Entry, new: Result) -> str | None:
         return "became unsupported"
     if new.kind in ADAPTER_FAULTS and old.kind not in ADAPTER_FAULTS:
         return f"a wrong answer became no answer: {new.detail or new.kind}"
+    if lost := set(old.matched) - set(new.matched):
+        return f"{min(lost)} was right, and is now wrong or not given"
     for name, before in old.digits.items():
         if (now := new.outputs.get(name)) is None:
             if before > ALLOWED_LOSS:

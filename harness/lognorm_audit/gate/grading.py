@@ -39,7 +39,7 @@ def grade(case: Case, exchange: Exchange, asked: float) -> Result:
     elif reply.get("status") == "unsupported":
         result.outcome, result.detail = "unsupported", _message(reply)
     elif reply.get("status") == case.expected["status"] == "ok":
-        result.outputs, failure = _compare_outputs(case, reply, asked)
+        failure = _compare_outputs(case, reply, asked, result)
         result.digits = min((measure.digits for measure in result.outputs.values()), default=None)
     else:
         failure = _compare_statuses(case, reply)
@@ -71,12 +71,11 @@ def _compare_statuses(case: Case, reply: Message) -> Failure | None:
     return ("spike-no-maximum" if on_spike else "estimate-where-none"), detail
 
 
-def _compare_outputs(
-    case: Case, reply: Message, asked: float
-) -> tuple[dict[str, Measure], Failure | None]:
+def _compare_outputs(case: Case, reply: Message, asked: float, result: Result) -> Failure | None:
+    """Fills in the result's `outputs` and `matched`, and returns the worst failure."""
     required = protocol.required_outputs(case.request)
     scales = digits.scales(case.request, case.expected)
-    measures: dict[str, Measure] = {}
+    measures = result.outputs
     failures: dict[str, Failure] = {}
     for name, expected in case.expected.items():
         if name == "status" or (name not in required and reply.get(name) is None):
@@ -89,17 +88,19 @@ def _compare_outputs(
             measures[name] = Measure(digits.round_down(correct), needed, case.attainable[name])
             if failure:
                 failures[name] = failure
-        elif not _is_same(name, reply[name], expected):
+        elif _is_same(name, reply[name], expected):
+            result.matched.append(name)
+        else:
             kind = "open-limit" if expected == protocol.OPEN else "wrong-value"
             failures[name] = kind, f"{name} is {reply[name]!r:.40}, not {expected}"
     if not failures:
-        return measures, None
+        return None
     name = min(failures, key=lambda n: (n not in required, n in measures and measures[n].digits))
     kind, detail = failures[name]
     if kind in ("wrong-value", "inaccurate"):
         fallback = kind if name in required else "wrong-extra"
         kind = diagnosis.likely_cause(case, reply, name) or fallback
-    return measures, (kind, detail)
+    return kind, detail
 
 
 def _measure(

@@ -80,6 +80,7 @@ class Hunt:
     finding: Finding | None = field(default=None, init=False)
     unanswered: Message | None = field(default=None, init=False)  # under way at the cut-off
     shrunk_fully: bool = field(default=False, init=False)
+    depends_on_history: bool = field(default=False, init=False)
 
     def run(self, models: Sequence[str], seed: int, seconds: float) -> None:
         started = time.monotonic()
@@ -88,6 +89,13 @@ class Hunt:
         if self.finding:
             with contextlib.suppress(_Stop):
                 self._shrink(self.finding, started + seconds)
+
+    def recheck(self, ask_afresh: Callable[[Message], Exchange]) -> None:
+        """A bug report's one request reaches a new process, which may answer it differently."""
+        if self.finding and self.finding.result.kind != "timeout":
+            self.ask = ask_afresh
+            again = self._compare(self.finding.model, self.finding.sample)
+            self.depends_on_history = again is not None and again.kind != self.finding.result.kind
 
     def _search(self, models: Sequence[str], seed: int, deadline: float) -> None:
         patience = PATIENCE

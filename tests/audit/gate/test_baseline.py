@@ -68,6 +68,24 @@ def test_what_got_worse_fails(gate, before, after, words):
 
 
 @pytest.mark.parametrize(
+    ("case", "known_fault", "new_fault"),
+    [
+        ("harter-moore/lognormal3/j-shaped", {"mu": 0}, {"on_bound": False}),
+        ("harter-moore/lognormal3/j-shaped", {}, {"modified": None}),
+        ("limits/normal/weak-trend/profile-sigma", {"lower": 1}, {"upper": 99}),
+    ],
+)
+def test_an_output_without_digits_can_regress_too(path, case, known_fault, new_fault):
+    def gate(faults, **options):
+        assert_conforms(lambda r: right(r) | faults, cases=case, baseline=path, **options)
+
+    gate(known_fault, update_baseline=True)
+    gate(known_fault)
+    with pytest.raises(AssertionError, match=f"{min(new_fault)} was right"):
+        gate(known_fault | new_fault)
+
+
+@pytest.mark.parametrize(
     ("before", "after", "conformance"),
     [
         (WRONG, WRONG, "failed"),

@@ -7,6 +7,7 @@ import re
 import shlex
 import subprocess
 import sys
+from decimal import Decimal
 from itertools import cycle
 from pathlib import Path
 
@@ -159,6 +160,7 @@ def test_bad_usage_exits_2_and_writes_nothing(arguments, words, tmp_path, monkey
         (lambda request: None, "returned None"),
         (lambda request: (5.5, 2.5), "not a dict"),
         (lambda request: {"status": "ok", "mu": object()}, "not a dict of JSON values"),
+        (lambda request: {"status": "ok", "mu": Decimal(1)}, "as a float or a string"),
     ],
 )
 def test_a_function_that_misbehaves_fails_its_case(answer, words):
