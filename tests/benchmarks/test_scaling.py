@@ -39,7 +39,7 @@ def test_one_large_sample(timed, peak_bytes, model, scheme, n):
     def run():
         return fit(Sample(exact, right=right), model)
 
-    found = timed(work, "lognorm_fit", run, rounds=1 if (model, n) == ("lognormal3", 10**7) else 5)
+    found = timed(work, "lognorm_fit", run, rounds=5)
     assert_stationary(found.sample, model, found.parameters, 1e-6)
     assert peak_bytes(work, run) < 30 * 8 * n
 
