@@ -1,7 +1,8 @@
-# Sourced by audit and test: makes .venv hold the project with the extras in $extras.
+# Sourced by audit and test: makes .environment hold the project with the extras in $extras.
 # It is rebuilt when pyproject.toml changes or the checkout moves.
+# It is not .venv, which may be the user's own, or a file that tox wrote.
 
-venv="$root/.venv"
+venv="$root/.environment"
 stamp="$venv/installed$extras"
 wanted=$(echo "$root" && cat "$root/pyproject.toml")
 
