@@ -123,6 +123,7 @@ def test_two_parameter_methods(method, scheme, model, data):
         ("munro-wixley", "extended", "complete"),
     ],
 )
+@pytest.mark.lengthy
 @fewer
 @given(data=st.data())
 def test_three_parameter_procedures(method, model, scheme, data):
@@ -130,7 +131,7 @@ def test_three_parameter_procedures(method, model, scheme, data):
     assert_agrees(op="fit", method=method, **problem)
 
 
-@pytest.mark.parametrize("kind", ["wald", "profile"])
+@pytest.mark.parametrize("kind", ["wald", pytest.param("profile", marks=pytest.mark.lengthy)])
 @pytest.mark.parametrize("model", PARAMETERS)
 @fewer
 @given(data=st.data(), level=st.floats(0.6, 0.99))

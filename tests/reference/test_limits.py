@@ -102,6 +102,7 @@ def test_profile_limits_of_two_parameters(model, fixed, quantity):
         pytest.param(Sample(VALUES, right=[1]), "lognormal3", {}, "mean", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.lengthy
 def test_profile_limits_of_three_parameters(sample, model, fixed, quantity):
     assert_matches_the_optimiser(sample, model, fixed, quantity)
 
