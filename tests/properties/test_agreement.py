@@ -86,6 +86,7 @@ def test_two_parameter_mle(model, data):
     assert_agrees(op="fit", **draw_problem(data, model))
 
 
+@pytest.mark.lengthy
 @pytest.mark.parametrize("scheme", ["complete", "double", "any"])
 @pytest.mark.parametrize("model", THREE)
 @fewer

@@ -112,6 +112,7 @@ def test_threshold_information_scales_with_exp_mu(library, mu, sigma, q):
     assert np.all(abs(at_mu * np.outer(units, units) - at_zero) <= 1e-13 * np.outer(size, size))
 
 
+@pytest.mark.lengthy
 @given(design=rank_sets(largest_n=8))
 def test_blue_is_unbiased(library, design):
     n, ranks = design

@@ -84,6 +84,7 @@ def assert_matches_the_optimiser(sample, model, fixed, quantity):
     assert agree([limits.lower, limits.upper], expected, 7, 1)
 
 
+@pytest.mark.lengthy
 @pytest.mark.parametrize(("model", "fixed", "quantity"), cases(["normal", "lognormal"]), ids=str)
 def test_profile_limits_of_two_parameters(model, fixed, quantity):
     assert_matches_the_optimiser(MIXED, model, fixed, quantity)

@@ -40,6 +40,7 @@ def test_guptas_mice():
     assert agree([result.mu, result.sigma], ["1.7390652679", "0.0795363706"], 10, 1)
 
 
+@pytest.mark.lengthy
 @pytest.mark.parametrize(
     ("model", "fixed"), [(m, fixed) for m in PARAMETERS for fixed in subsets(m)], ids=str
 )
