@@ -8,9 +8,12 @@ from hypothesis import strategies as st
 import lognorm_fit
 import lognorm_reference
 
-both_libraries = pytest.mark.parametrize(
-    "library", [lognorm_fit, lognorm_reference], ids=["float64", "reference"]
-)
+
+def both_libraries(reference_marks=()):
+    libraries = [lognorm_fit, pytest.param(lognorm_reference, marks=reference_marks)]
+    return pytest.mark.parametrize("library", libraries, ids=["float64", "reference"])
+
+
 # The reference takes up to a second over a threshold.
 fewer = settings(max_examples=max(settings().max_examples // 4, 1))
 

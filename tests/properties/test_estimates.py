@@ -8,17 +8,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-import lognorm_fit
-import lognorm_reference
 from lognorm_audit.protocol import map_values
 from lognorm_fit import PARAMETERS
-from tests.properties.strategies import fewer, floats, samples
+from tests.properties.strategies import both_libraries, fewer, floats, samples
 
-pytestmark = pytest.mark.parametrize(
-    "library",
-    [lognorm_fit, pytest.param(lognorm_reference, marks=pytest.mark.lengthy)],
-    ids=["float64", "reference"],
-)
+pytestmark = both_libraries(reference_marks=pytest.mark.lengthy)
 TRUTH = {
     "normal": {"mu": 1.0, "sigma": 2.0},
     "lognormal": {"mu": 1.0, "sigma": 0.7},

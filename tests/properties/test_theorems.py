@@ -19,7 +19,7 @@ from tests.properties.strategies import (
     sigmas,
 )
 
-pytestmark = both_libraries
+pytestmark = both_libraries()
 
 
 def from_the_end(x, shape):

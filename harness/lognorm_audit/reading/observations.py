@@ -37,8 +37,7 @@ def from_values(roles: Roles, mark: str, layout: Layout, notes: list[str]) -> tu
                 f"row {flag.rows[index]}, column {flag}: the flag is empty; say what {code} means "
                 f"with --left-if {code}, --right-if {code} or --exact-if {code}"
             )
-        silent = {c for c in flag.distinct if words.fold(c) in words.BLANK | words.NOT_AVAILABLE}
-        unremarked = np.array([cell in silent for cell in flag.cells])
+        unremarked = _is_among(flag, words.BLANK | words.NOT_AVAILABLE)
         if (index := first((sides != EXACT) & (flagged != sides) & ~unremarked)) is not None:
             raise column.fault(index, f"contradicts its flag {quote(flag.cells[index])}")
         applies = (sides == EXACT) & ~(unremarked & np.isnan(values))
@@ -77,7 +76,7 @@ def _apply_flag(
     flag, is_point = roles.parts["flag"], lower == upper
     marked = np.isinf(upper).astype(int) - np.isinf(lower)
     said = np.array(flags.sides(flag, roles.parts["lower"], marked.tolist(), layout, notes), float)
-    is_blank = np.array([words.fold(cell) in words.BLANK for cell in flag.cells])
+    is_blank = _is_among(flag, words.BLANK)
     if (index := first(is_point & np.isnan(said))) is not None:
         raise flag.fault(
             index, f"does not say whether the value is censored; pass {flags.HOW_TO_TELL}"
@@ -90,6 +89,11 @@ def _apply_flag(
         )
     lower[is_point & (said == LEFT)] = -np.inf
     upper[is_point & (said == RIGHT)] = np.inf
+
+
+def _is_among(column: Column, codes: frozenset[str]) -> np.ndarray:
+    found = {cell for cell in column.distinct if words.fold(cell) in codes}
+    return np.array([cell in found for cell in column.cells])
 
 
 def whole_numbers(column: Column, needed: Floats, least: int, mark: str) -> Floats:

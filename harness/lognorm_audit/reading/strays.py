@@ -102,8 +102,9 @@ def refuse_limits_in_other_units(
         of_value = of_value or words.unit_in_name(roles.parts["value"].name)
         nondetects = rows[np.isinf(lower[rows])].tolist() if of_value else []
         for column in [*of_limits, roles.parts["limit"]]:
+            in_name = words.unit_in_name(column.name)
             for cell, index in {column.cells[i]: i for i in reversed(nondetects)}.items():
-                if (words.units([cell]) or words.unit_in_name(column.name)) - of_value:
+                if (words.units([cell]) or in_name) - of_value:
                     raise column.fault(index, "is not the unit of the value; convert one of them")
 
 
