@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 import lognorm_fit
-from lognorm_audit.user_data.fitting import cautions
+from lognorm_audit.analysis.fitting import cautions
 from lognorm_fit import Sample
 
 SAMPLES = 2000

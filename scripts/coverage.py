@@ -9,12 +9,12 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from lognorm_audit.simulation import study, workers
-from lognorm_audit.simulation.study import Measured, Setting
+from lognorm_audit.benchmark.simulation import study, workers
+from lognorm_audit.benchmark.simulation.study import Measured, Setting
 from lognorm_audit.support.files import write_atomically
 
 ROOT = Path(__file__).parents[1]
-RESULTS = ROOT / "harness/lognorm_audit/simulation/coverage.csv"
+RESULTS = ROOT / "harness/lognorm_audit/benchmark/simulation/coverage.csv"
 PAGE = ROOT / "docs/limits.md"
 KINDS = {"wald": "Wald", "profile": "Profile", "modified-root": "Modified root", "exact": "Exact"}
 

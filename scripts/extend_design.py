@@ -6,10 +6,10 @@ import click
 
 import lognorm_fit
 from lognorm_audit.adapters import serving
-from lognorm_audit.design import requests, rows, stored_rows
-from lognorm_audit.design.factors import BLOCKS, Row
-from lognorm_audit.design.rows import Level, Pair
-from lognorm_audit.design.samples import UnrealisedError
+from lognorm_audit.corpus.grid import requests, rows, stored_rows
+from lognorm_audit.corpus.grid.factors import BLOCKS, Row
+from lognorm_audit.corpus.grid.rows import Level, Pair
+from lognorm_audit.corpus.grid.samples import UnrealisedError
 
 CANDIDATES = 20  # rows tried for a pair, of which the one that covers the most is kept
 SEEDS = 40  # tried for a row

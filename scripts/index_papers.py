@@ -2,11 +2,11 @@
 
 import click
 
+from lognorm_audit.contract.transcripts import PAPERS
 from lognorm_audit.papers import checksums, ledger, page, studies
 from lognorm_audit.papers.audit import PapersAudit
 from lognorm_audit.papers.published import PUBLISHED
 from lognorm_audit.papers.studies import stored
-from lognorm_audit.papers.transcripts import PAPERS
 from lognorm_audit.support.files import GOLDEN, write_atomically
 
 

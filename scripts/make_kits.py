@@ -8,8 +8,8 @@ import msgspec
 
 from lognorm_audit.contract import plans
 from lognorm_audit.contract.vectors import Case
+from lognorm_audit.corpus import kit
 from lognorm_audit.support.files import write_atomically
-from lognorm_audit.validation import kit
 
 
 def render() -> str:

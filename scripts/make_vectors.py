@@ -12,14 +12,23 @@ from typing import Any
 import click
 import joblib
 import msgspec
-from corpus import fits, information, invalid, likelihood, limits, moments, mutated
-from corpus.flags import FLAGS
 
-from lognorm_audit.contract import digits, protocol, vectors
+from lognorm_audit.contract import protocol, vectors
+from lognorm_audit.contract.numbers import MOST_DIGITS, to_number
 from lognorm_audit.contract.vectors import Case
-from lognorm_audit.design import requests, stored_rows
-from lognorm_audit.design.equations import equations
-from lognorm_audit.gate import attainable
+from lognorm_audit.corpus.chosen import (
+    fits,
+    information,
+    invalid,
+    likelihood,
+    limits,
+    moments,
+    mutated,
+)
+from lognorm_audit.corpus.chosen.flags import FLAGS
+from lognorm_audit.corpus.grid import requests, stored_rows
+from lognorm_audit.corpus.grid.equations import equations
+from lognorm_audit.grading import attainable, digits
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import write_atomically
 from lognorm_reference import Reason
@@ -39,7 +48,7 @@ AREAS = {
 }
 # Flags that follow from a value in the answer.
 SHOWN_BY = {"step-limit": Reason.STEP_LIMIT, "open-limit": protocol.OPEN}
-STORED_DIGITS = int(digits.MOST_DIGITS)
+STORED_DIGITS = int(MOST_DIGITS)
 
 
 def specs(area: str) -> list[Case]:
@@ -93,7 +102,7 @@ def rounded(value: Any, scale: Any) -> Any:
     """Thirty digits that do not depend on the rounding noise behind them."""
     if isinstance(value, list):
         return list(map(rounded, value, scale))
-    if abs(digits.to_number(value)) <= scale / 10**STORED_DIGITS:
+    if abs(to_number(value)) <= scale / 10**STORED_DIGITS:
         return "0"
     # Rounding twice keeps noise from deciding an exact tie, as sums of floats can be.
     settled = Context(prec=STORED_DIGITS + 4).create_decimal(value)

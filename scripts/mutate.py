@@ -10,11 +10,11 @@ from random import Random
 
 import click
 import msgspec
-from corpus import mutated
 from mutation import gate, grading, reasons
 from mutation.mutants import ROOT, Mutant
 
 from lognorm_audit.contract import vectors
+from lognorm_audit.corpus.chosen import mutated
 
 FOLDER = ROOT / "mutants"
 SEED = 0

@@ -9,8 +9,8 @@ from types import ModuleType
 
 # Released path -> present path, both below lognorm_audit.
 MOVED = {
-    "attainable": "gate.attainable",
-    "digits": "contract.digits",
+    "attainable": "grading.attainable",
+    "digits": "grading.digits",
     "errors": "support.errors",
     "files": "support.files",
     "gate.adapter": "adapters.adapter",

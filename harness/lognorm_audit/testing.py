@@ -8,13 +8,14 @@ from pathlib import Path
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.adapters.implementations import answer_safely
 from lognorm_audit.contract import protocol, vectors
-from lognorm_audit.contract.digits import MOST_DIGITS
+from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.protocol import Answerer, Message
 from lognorm_audit.contract.record import Run
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.gate import baseline as baselines
-from lognorm_audit.gate import runner, summary
-from lognorm_audit.gate.kinds import KINDS
+from lognorm_audit.gate import runner
+from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.report import summary
 from lognorm_audit.support.errors import AuditError
 
 __all__ = ["assert_conforms"]

@@ -14,11 +14,13 @@ from typing import Any, NamedTuple
 from lognorm_audit.adapters import serving
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.adapters.implementations import answer_safely
-from lognorm_audit.contract import digits, protocol
+from lognorm_audit.contract import protocol
+from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.vectors import Case
-from lognorm_audit.gate import fresh, runner
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.corpus import fresh
+from lognorm_audit.gate import runner
+from lognorm_audit.grading.judge import grade
 from mutation.mutants import ROOT, Mutant, mutants_of, run_with
 
 PACKAGE = "lognorm_fit"
@@ -151,7 +153,7 @@ def _on_fresh(trials: list[Trial]) -> Suspects:
     for index, reply in _changed_replies(trials):
         has_changed, sound = True, trials[index].reply
         case = Case(id="", tier="ordinary", request=trials[index].case.request, expected=sound)
-        case.attainable = dict.fromkeys(sound, digits.MOST_DIGITS)
+        case.attainable = dict.fromkeys(sound, MOST_DIGITS)
         if sound["status"] in ("ok", "no_estimate") and _outcome(case, reply) == "fail":
             far.append((index, reply))
             if len(far) == _MOST_SUSPECTS:

@@ -22,15 +22,15 @@ FATES = (CAUGHT, EQUIVALENT, UNEXPLAINED)
 _GRADING = ["gate/boundaries", "gate/grading", "gate/scales", "gate/severity"]
 # Each module, with the files of tests/audit that guard it, the quickest first.
 _TESTS = {
-    "contract/digits.py": _GRADING,
+    "grading/digits.py": _GRADING,
     "contract/rounding.py": ["gate/rounded_answers", "gate/baseline_entries"],
-    "contract/standard_errors.py": ["gate/scales", "gate/severity"],
-    "gate/outputs.py": [*_GRADING, "gate/rounded_answers"],
-    "gate/grading.py": [*_GRADING, "gate/rounded_answers"],
+    "grading/standard_errors.py": ["gate/scales", "gate/severity"],
+    "grading/outputs.py": [*_GRADING, "gate/rounded_answers"],
+    "grading/judge.py": [*_GRADING, "gate/rounded_answers"],
     "gate/baseline.py": ["gate/baseline_entries", "gate/baseline", "gate/offsets"],
-    "gate/format_1.py": ["gate/format_1", "gate/offsets"],
+    "grading/format_1.py": ["gate/format_1", "gate/offsets"],
     "gate/runner.py": ["gate/runner"],
-    "validation/verdict.py": ["validation/verdict"],
+    "gate/verdict.py": ["plans/verdict"],
 }
 _FOLDER = ROOT / "harness" / PACKAGE
 _SECONDS = 300

@@ -7,7 +7,7 @@ from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract.record import Run
 from lognorm_audit.contract.vectors import Case, Corpus
 from lognorm_audit.gate import runner
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading.judge import grade
 
 DATA_1 = [float(value) for value in papers.data_set("komori-hirose-1")]
 HOSTILE = '<script>alert(1)</script>"&]]>$\\x$\x1b[0m\x00\u202e'

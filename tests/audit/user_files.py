@@ -8,8 +8,8 @@ import numpy as np
 from click.testing import CliRunner
 from scipy import stats
 
+from lognorm_audit import datafiles
 from lognorm_audit.cli import main
-from lognorm_audit.user_data import reading
 
 DOCS = Path(__file__).parents[2] / "docs"
 EXAMPLES = DOCS / "examples"
@@ -61,6 +61,6 @@ def lines(text):
 def reader(path):
     def read(content, positive=False, **layout):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return reading.read(str(path), reading.Layout(**layout), positive)
+        return datafiles.read(str(path), datafiles.Layout(**layout), positive)
 
     return read

@@ -3,10 +3,10 @@
 import lognorm_fit
 from lognorm_audit.adapters import serving
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import digits
 from lognorm_audit.contract.vectors import Case
-from lognorm_audit.gate.attainable import storable_digits
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.attainable import storable_digits
+from lognorm_audit.grading.judge import grade
 
 DIGITS = 12
 # "Inconclusive" is for outputs that all have their digits, where float64 itself cannot hold a

@@ -5,7 +5,7 @@ import pytest
 import lognorm_fit
 from lognorm_audit.adapters import serving
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading.judge import grade
 from tests.audit.gate.helpers import corpus
 
 CASES = [case for case in corpus().cases if case.request.get("kind") != "profile"]  # those are slow

@@ -11,7 +11,7 @@ import lognorm_fit
 from lognorm_audit.adapters import serving
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import vectors
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading.judge import grade
 from tests.peers.helpers import SAMPLES, assert_agrees
 
 pytestmark = pytest.mark.peers

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import lognorm_fit
 import lognorm_reference
 from lognorm_audit.adapters import serving
-from lognorm_audit.gate import attainable
+from lognorm_audit.grading import attainable
 from lognorm_fit import PARAMETERS
 from tests.fit.agreement import AGREES, DIGITS, graded
 from tests.properties.strategies import (

@@ -7,10 +7,10 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from lognorm_audit.adapters.command_lines import join_command
 from lognorm_audit.adapters.pipes import Pipes
 from lognorm_audit.contract import protocol
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.support.command_lines import join_command
 from lognorm_audit.support.errors import AuditError
 
 if sys.platform == "win32":

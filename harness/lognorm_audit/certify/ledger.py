@@ -36,7 +36,7 @@ class Entry(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     reason: str = ""  # why nothing is proved, or why no more
 
 
-class Standing(NamedTuple):
+class Proofs(NamedTuple):
     certified: dict[str, Claim]
     uncertified: dict[str, str]  # id -> reason
     digits: int | None  # the least among the certified
@@ -58,7 +58,7 @@ def fingerprint(case: Case) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-def standing(cases: Iterable[Case], path: Path = PATH) -> Standing:
+def standing(cases: Iterable[Case], path: Path = PATH) -> Proofs:
     """What the ledger says of these vectors. An entry for other content does not count."""
     entries = read(path)
     certified, uncertified, digits = {}, {}, []
@@ -71,7 +71,7 @@ def standing(cases: Iterable[Case], path: Path = PATH) -> Standing:
         else:
             certified[case.id] = entry.proved
             digits += [] if entry.digits is None else [entry.digits]
-    return Standing(certified, uncertified, min(digits, default=None))
+    return Proofs(certified, uncertified, min(digits, default=None))
 
 
 def read(path: Path = PATH) -> dict[str, Entry]:

@@ -1,1 +1,14 @@
-"""One module a subcommand, each with a Click command named `command`."""
+"""Options in, exit status out. Each subcommand is a module with a Click command, `command`."""
+
+NAMES = (
+    "check",
+    "fit",
+    "hunt",
+    "papers",
+    "plan",
+    "qualify",
+    "recheck",
+    "serve",
+    "simulate",
+    "verify",
+)

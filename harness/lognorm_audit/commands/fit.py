@@ -5,22 +5,23 @@ from typing import Any
 
 import click
 
+from lognorm_audit import datafiles
+from lognorm_audit.analysis.fitting import display, fitting, limits, rule_display, text
+from lognorm_audit.analysis.fitting.question import ALL, FORMAT, MOMENT_METHODS, Question
+from lognorm_audit.analysis.fitting.rules import RULES, meaning
+from lognorm_audit.commands import data_options
 from lognorm_audit.contract import protocol
 from lognorm_audit.contract.methods import METHODS
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.support.errors import AuditError
-from lognorm_audit.user_data import reading
-from lognorm_audit.user_data.fitting import display, fitting, limits, options, rule_display, text
-from lognorm_audit.user_data.fitting.question import ALL, FORMAT, MOMENT_METHODS, Question
-from lognorm_audit.user_data.fitting.rules import RULES, meaning
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 MAX_PLOTTED_GROUPS = 24
 
 
-@click.command(cls=options.PairsCommand)
+@click.command(cls=data_options.PairsCommand)
 @click.argument("file")
-@options.MODEL
+@data_options.MODEL
 @click.option(
     "--method",
     type=click.Choice([*METHODS, *MOMENT_METHODS, ALL]),
@@ -28,7 +29,7 @@ MAX_PLOTTED_GROUPS = 24
     show_default=True,
     help="`all` sets every applicable method beside the MLE.",
 )
-@options.FIXED
+@data_options.FIXED
 @click.option(
     "--for",
     "rule",
@@ -37,7 +38,7 @@ MAX_PLOTTED_GROUPS = 24
 )
 @click.option(
     "--against",
-    type=options.Number(),
+    type=data_options.Number(),
     metavar="VALUE",
     help="With --for, the standard or exposure limit to set beside the statistic.",
 )
@@ -47,11 +48,11 @@ MAX_PLOTTED_GROUPS = 24
     help="The kind of confidence limit; `best` chooses one for each sample.  "
     f"[default: profile up to {fitting.PROFILE_ROWS:,} rows]",
 )
-@options.quantity_options
+@data_options.quantity_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--plot", type=click.Path(path_type=Path), help="Write a plot: .png, .svg or .pdf.")
 @click.option("--certify", is_flag=True, help="Prove the maximum in ball arithmetic.")
-@options.layout_options
+@data_options.layout_options
 def command(
     file: str,
     rule: str | None,
@@ -66,21 +67,23 @@ def command(
     Censored values may be written like <0.5, >300 or 300+, flagged in a second column, or given
     as lower and upper columns. A plain file needs none of the options from --value on.
     """
-    with options.refusal_as_json(as_json):
-        question = options.take_question(given)
+    with data_options.refusal_as_json(as_json):
+        question = data_options.take_question(given)
         _check_method(question, rule, certify)
         _check_rule(question, rule, against)
-        options.check_output(file, plot)
+        data_options.check_output(file, plot)
         if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
             raise AuditError(f"--plot takes a file name ending in {', '.join(PLOT_SUFFIXES)}")
-        data = reading.read(file, reading.Layout(**given), positive=question.model == "lognormal")
+        data = datafiles.read(
+            file, datafiles.Layout(**given), positive=question.model == "lognormal"
+        )
         if plot and len(data.groups) > MAX_PLOTTED_GROUPS:
             raise AuditError(f"--plot draws at most {MAX_PLOTTED_GROUPS} groups")
     text.echo(text.what_was_read(data), err=as_json)
 
     replies = fitting.analyse(data.groups, question, rule, against)
     if certify:
-        from lognorm_audit.user_data.fitting.proof import certificate
+        from lognorm_audit.analysis.fitting.proof import certificate
 
         for group, reply in zip(data.groups, replies, strict=True):
             reply |= certificate(group, reply)
@@ -97,7 +100,7 @@ def command(
     if is_refused:
         raise AuditError(replies[0]["message"])
     if plot:
-        from lognorm_audit.user_data.fitting.plot import write_plot
+        from lognorm_audit.report.probability_plot import write_plot
 
         write_plot(plot, data, replies)
     raise SystemExit(status)
@@ -135,7 +138,7 @@ def _check_rule(question: Question, name: str | None, against: float | None) -> 
         raise AuditError(f"--for {name} is {meaning(asked)}, so {option} does not go with it")
 
 
-def _record(data: reading.DataFile, replies: list[Message], is_grouped: bool) -> Message:
+def _record(data: datafiles.DataFile, replies: list[Message], is_grouped: bool) -> Message:
     shared: Message = {
         "empty_rows": len(data.empty_rows),
         "warnings": data.warnings,

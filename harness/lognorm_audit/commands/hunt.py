@@ -7,11 +7,11 @@ import click
 
 from lognorm_audit.adapters import implementations
 from lognorm_audit.adapters.adapter import Adapter
-from lognorm_audit.adapters.command_lines import join_command, split_command
+from lognorm_audit.commands.option_types import Positive
 from lognorm_audit.contract.methods import METHODS, MODELS
 from lognorm_audit.gate import runner
+from lognorm_audit.support.command_lines import join_command, split_command
 from lognorm_audit.support.errors import AuditError
-from lognorm_audit.support.option_types import Positive
 
 DEFAULT_SECONDS = 45
 OPS = ("fit", "limits", "moments")
@@ -76,7 +76,8 @@ def command(
 
     Prints a bug report and exits 1 if it finds one.
     """
-    from lognorm_audit.hunt import bug_report, search
+    from lognorm_audit.gate.hunt import search
+    from lognorm_audit.report import bug_report
 
     if (name is None) == (adapter_command is None):
         raise AuditError("give either the NAME of an implementation or --command")

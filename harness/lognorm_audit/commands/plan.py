@@ -8,17 +8,17 @@ from pathlib import Path
 
 import click
 
-from lognorm_audit.contract import plans
+from lognorm_audit.commands.option_types import FILE
+from lognorm_audit.contract import plans, questions
 from lognorm_audit.contract.plans import Plan
 from lognorm_audit.contract.record import KIT
 from lognorm_audit.contract.vectors import RequiredCase
-from lognorm_audit.gate.summary import plain
-from lognorm_audit.mistakes import MISTAKES
+from lognorm_audit.corpus import scope
+from lognorm_audit.corpus.catches import catches
+from lognorm_audit.grading.mistakes import MISTAKES
+from lognorm_audit.report.summary import plain
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import write_atomically
-from lognorm_audit.support.option_types import FILE
-from lognorm_audit.validation import questions, scope
-from lognorm_audit.validation.catches import catches
 
 
 @click.command(epilog=f"The built-in plans are {', '.join(plans.BUILT_IN)}.")

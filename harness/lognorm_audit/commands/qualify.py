@@ -7,12 +7,12 @@ from pathlib import Path
 
 import click
 
+from lognorm_audit.commands.option_types import FILE
 from lognorm_audit.contract.vectors import Case
+from lognorm_audit.gate import evidence, qualification
 from lognorm_audit.gate.runner import environment
 from lognorm_audit.report.page import render_page
 from lognorm_audit.support.files import check_paths, write_atomically
-from lognorm_audit.support.option_types import FILE
-from lognorm_audit.validation import evidence, qualification
 
 _STATUSES = {"passed": 0, "failed": 1, "incomplete": 2}
 

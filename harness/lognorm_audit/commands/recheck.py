@@ -8,12 +8,12 @@ from pathlib import Path
 import click
 
 from lognorm_audit import __version__
+from lognorm_audit.commands.option_types import FILE
 from lognorm_audit.contract.record import Record
-from lognorm_audit.gate.summary import plain
+from lognorm_audit.gate import evidence, recheck, recheck_format_1
 from lognorm_audit.report import carried
+from lognorm_audit.report.summary import plain
 from lognorm_audit.support.files import check_paths, write_atomically
-from lognorm_audit.support.option_types import FILE
-from lognorm_audit.validation import evidence, recheck, recheck_format_1
 
 _NOT_PROVED = (
     "This does not prove that the product gave these replies, or who made the record. Compare the "

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 from rich.console import Console
 
-from lognorm_audit.simulation import summary, workers
-from lognorm_audit.simulation.design import Design
+from lognorm_audit.benchmark.simulation import summary, workers
+from lognorm_audit.benchmark.simulation.design import Design
 from lognorm_audit.support.files import check_paths, write_atomically
 from lognorm_fit import METHODS, PARAMETERS
 from lognorm_fit.limits import KINDS

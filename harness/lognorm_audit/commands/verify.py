@@ -6,23 +6,26 @@ from typing import Any
 
 import click
 
-from lognorm_audit.adapters.command_lines import join_command
-from lognorm_audit.contract import digits, protocol
+from lognorm_audit import datafiles
+from lognorm_audit.analysis.fitting import limits, text
+from lognorm_audit.analysis.fitting.question import FORMAT, MOMENT_METHODS, Question
+from lognorm_audit.analysis.verifying import claims, wording
+from lognorm_audit.analysis.verifying import table as tables
+from lognorm_audit.analysis.verifying.verdict import REFUSALS, Verdict, check_size, judge
+from lognorm_audit.commands import data_options
+from lognorm_audit.contract import protocol
 from lognorm_audit.contract.methods import METHODS
+from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.datafiles import pairs
+from lognorm_audit.support.command_lines import join_command
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import write_atomically
-from lognorm_audit.user_data import reading
-from lognorm_audit.user_data.fitting import limits, options, pairs, text
-from lognorm_audit.user_data.fitting.question import FORMAT, MOMENT_METHODS, Question
-from lognorm_audit.user_data.verifying import claims, wording
-from lognorm_audit.user_data.verifying import table as tables
-from lognorm_audit.user_data.verifying.verdict import REFUSALS, Verdict, check_size, judge
 
 MAX_DISTINCT_IN_ALL = 50_000
 
 
-@click.command(cls=options.PairsCommand)
+@click.command(cls=data_options.PairsCommand)
 @click.argument("file")
 @click.option(
     "--claim", metavar="NAME=VALUE...", multiple=True,
@@ -37,24 +40,24 @@ MAX_DISTINCT_IN_ALL = 50_000
     "--digits", "asked", type=float, metavar="N",
     help="Ask for N digits, and fail a claim that is too coarse to show anything.",
 )  # fmt: skip
-@options.MODEL
+@data_options.MODEL
 @click.option(
     "--method", type=click.Choice([*METHODS, *MOMENT_METHODS]), default="mle", show_default=True
 )
-@options.FIXED
+@data_options.FIXED
 @click.option(
     "--limits",
     type=click.Choice([*limits.KINDS, limits.BEST]),
     help="The kind of limit that is claimed.  [default: best]",
 )
-@options.quantity_options
+@data_options.quantity_options
 @click.option(
     "--group", "chosen", metavar="NAME", multiple=True,
     help="With --by, the group that the claim is about. With --claims it may be repeated.",
 )  # fmt: skip
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--html", type=click.Path(path_type=Path), help="Write a report to file and sign.")
-@options.layout_options
+@data_options.layout_options
 def command(
     file: str,
     claim: tuple[str, ...],
@@ -71,14 +74,14 @@ def command(
 
     FILE is read as by `fit`. Exits 0 if every claim is right in the digits written, else 1.
     """
-    with options.refusal_as_json(as_json):
-        question = options.take_question(given)
-        model, layout = question.model, reading.Layout(**given)
+    with data_options.refusal_as_json(as_json):
+        question = data_options.take_question(given)
+        model, layout = question.model, datafiles.Layout(**given)
         _check_usage(file, claim, claims_file, asked, html)
         stated = pairs.pairs(
             "--claim", claim, claims.names(model), claims.offer(model), layout.decimal
         )
-        data = reading.read(file, layout, positive=model == "lognormal")
+        data = datafiles.read(file, layout, positive=model == "lognormal")
         table = tables.read(claims_file, data.groups, model, layout) if claims_file else None
         groups = _choose(data, chosen, bool(layout.by), is_table=table is not None)
         claimed = table.columns if table else stated
@@ -101,7 +104,7 @@ def command(
     else:
         text.echo(["", *wording.lines(verdicts[0], asked)])
     if html:
-        from lognorm_audit.user_data.verifying.page import render
+        from lognorm_audit.report.verify_page import render
 
         arguments = click.get_current_context().meta["arguments"]
         typed = join_command(["lognorm-audit", "verify", *arguments])
@@ -116,15 +119,15 @@ def _check_usage(
         raise AuditError("pass either --claim NAME=VALUE or --claims TABLE")
     if file == claims_file == "-":
         raise AuditError("the data and the claims cannot both come from standard input")
-    if asked is not None and not 0 < asked <= digits.MOST_DIGITS:
-        raise AuditError(f"--digits must be above 0 and at most {digits.MOST_DIGITS:g}")
+    if asked is not None and not 0 < asked <= MOST_DIGITS:
+        raise AuditError(f"--digits must be above 0 and at most {MOST_DIGITS:g}")
     for source in filter(None, (file, claims_file)):
-        options.check_output(source, html)
+        data_options.check_output(source, html)
 
 
 def _choose(
-    data: reading.DataFile, names: Sequence[str], is_grouped: bool, is_table: bool
-) -> list[reading.Group]:
+    data: datafiles.DataFile, names: Sequence[str], is_grouped: bool, is_table: bool
+) -> list[datafiles.Group]:
     if names and not is_grouped:
         raise AuditError("--group needs --by, the column that holds the groups")
     found = [tables.find_group(data.groups, name) for name in names] if names else data.groups
@@ -161,7 +164,7 @@ def _check_verdicts(verdicts: Sequence[Verdict], question: Question) -> None:
 
 def _record(
     verdicts: Sequence[Verdict],
-    data: reading.DataFile,
+    data: datafiles.DataFile,
     question: Question,
     asked: float | None,
     table: tables.ClaimsTable | None,

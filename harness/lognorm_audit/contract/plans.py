@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 import msgspec
 
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.digits import MOST_DIGITS
 from lognorm_audit.contract.methods import METHODS
+from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Tier
 from lognorm_audit.contract.rounding import Rounding

@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from lognorm_audit.contract.digits import mp
+from lognorm_audit.contract.numbers import mp
 
 _SHOWN = 15  # digits of a float64 that are sure to be those that were printed
 _LOOKS_ROUNDED = 10  # significant digits, at most

@@ -1,1 +1,1 @@
-"""Puts the golden vectors to an implementation and grades its replies."""
+"""A run, baselines, the verdict under a plan, `recheck`, `qualify` and `hunt`."""

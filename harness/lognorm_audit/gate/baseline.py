@@ -6,13 +6,14 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from lognorm_audit.contract.digits import MARGIN, MOST_DIGITS
+from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.record import Outcome, Regression, Result, Run
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Corpus
-from lognorm_audit.gate import format_1
-from lognorm_audit.gate.kinds import ADAPTER_FAULTS
 from lognorm_audit.gate.runner import DEFAULT_DIGITS
+from lognorm_audit.grading import format_1
+from lognorm_audit.grading.digits import MARGIN
+from lognorm_audit.grading.failures import ADAPTER_FAULTS
 from lognorm_audit.support import stored
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import write_atomically

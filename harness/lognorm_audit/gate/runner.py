@@ -12,8 +12,7 @@ from pathlib import Path
 from lognorm_audit import __version__
 from lognorm_audit.adapters import sheets
 from lognorm_audit.adapters.adapter import Adapter, Exchange
-from lognorm_audit.adapters.command_lines import join_command
-from lognorm_audit.contract import digits, protocol, vectors
+from lognorm_audit.contract import protocol, vectors
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import (
     TIERS,
@@ -30,8 +29,10 @@ from lognorm_audit.contract.record import (
 )
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Case, Corpus
-from lognorm_audit.gate.grading import grade
-from lognorm_audit.gate.kinds import KINDS
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.grading.judge import grade
+from lognorm_audit.support.command_lines import join_command
 
 DEFAULT_DIGITS = 4.0
 DEFAULT_TIMEOUT = 20.0

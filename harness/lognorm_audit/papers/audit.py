@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
+from lognorm_audit.contract.transcripts import PAPERS, Cell
 from lognorm_audit.papers import (
+from lognorm_audit.contract import transcripts
     checksums,
     decision_values,
     kinds,
@@ -17,7 +19,6 @@ from lognorm_audit.papers.evidence.formulas import FORMULAS
 from lognorm_audit.papers.ledger import Erratum, errata
 from lognorm_audit.papers.standing import Outcome, Sampling
 from lognorm_audit.papers.studies import Rerun, designs
-from lognorm_audit.papers.transcripts import PAPERS, Cell
 from lognorm_reference import NoEstimateError
 
 PAPER_NAMES = list(dict.fromkeys(name.split("/")[0] for name in recompute.TABLES | designs.TABLES))

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import lognorm_fit
 import lognorm_reference
+from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers import published
-from lognorm_audit.papers.transcripts import Cell
 
 DIGITS = 12  # no figure has more than 9
 NUMBERS = ("p", "level", "plotting_constant")

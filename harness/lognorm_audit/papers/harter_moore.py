@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from lognorm_audit.papers import ledger, transcripts
+from lognorm_audit.contract import transcripts
+from lognorm_audit.papers import ledger
 from lognorm_fit import PARAMETERS, asymptotic_covariance
 
 MEANS = {10: "harter-moore-normal/table-2", 20: "harter-moore-normal/table-3"}

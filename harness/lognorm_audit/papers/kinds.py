@@ -7,6 +7,7 @@ from pathlib import Path
 
 import mpmath
 
+from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers import studies
 from lognorm_audit.papers.evidence import identity, published_replays, sheet
 from lognorm_audit.papers.evidence.formulas import FORMULAS, Formula
@@ -14,7 +15,6 @@ from lognorm_audit.papers.evidence.replays import REPLAYS
 from lognorm_audit.papers.evidence.second_routes import SECOND_ROUTES
 from lognorm_audit.papers.ledger import Erratum, characters_changed
 from lognorm_audit.papers.recompute import is_deterministic
-from lognorm_audit.papers.transcripts import Cell
 
 MISREAD_CHARACTERS = 2
 SMALL_GAP = 0.01  # of our value; a larger one needs an explanation

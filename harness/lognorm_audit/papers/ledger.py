@@ -7,8 +7,8 @@ from typing import Annotated, Literal, NamedTuple
 
 import msgspec
 
+from lognorm_audit.contract.transcripts import PAPERS, Versioned
 from lognorm_audit.papers import format_1
-from lognorm_audit.papers.transcripts import PAPERS, Versioned
 from lognorm_audit.support import stored
 from lognorm_audit.support.errors import AuditError
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import msgspec
 
-from lognorm_audit.papers.transcripts import Cell, Versioned
+from lognorm_audit.contract.transcripts import Cell, Versioned
 from lognorm_audit.support import stored
 from lognorm_audit.support.files import GOLDEN
 

@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 
 import lognorm_reference as reference
-from lognorm_audit.papers.transcripts import Cell, Statistic, data_set
+from lognorm_audit.contract.transcripts import Cell, Statistic, data_set
 from lognorm_reference.estimators import komori_hirose, linear, wang_xu_fei
 
 DIGITS = 15  # no cell has more than 8

@@ -7,13 +7,13 @@ from pathlib import Path
 from statistics import NormalDist
 from typing import NamedTuple
 
+from lognorm_audit.benchmark.simulation.figures import Figure
+from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers import kinds, studies
 from lognorm_audit.papers.evidence import identity
 from lognorm_audit.papers.evidence.replays import REPLAYS
 from lognorm_audit.papers.evidence.second_routes import SECOND_ROUTES
 from lognorm_audit.papers.ledger import Erratum
-from lognorm_audit.papers.transcripts import Cell
-from lognorm_audit.simulation.figures import Figure
 
 FALSE_ALARM = 0.05  # the chance that sampling error alone fails any cell of all the tables
 NEAR_MISS = 1.5  # times the limit

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from lognorm_audit.contract import digits
-from lognorm_audit.contract.digits import mp
+from lognorm_audit.contract.numbers import is_numeric, mp, to_number
 from lognorm_audit.contract.record import Result
 
 _SHOWN = 10  # significant digits
@@ -33,7 +32,7 @@ def rows(result: Result) -> Iterator[Row]:
 def _expected(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(_expected(entry) for entry in _triangle(value))
-    return str(mp.nstr(digits.to_number(value), _SHOWN) if digits.is_numeric(value) else value)
+    return str(mp.nstr(to_number(value), _SHOWN) if is_numeric(value) else value)
 
 
 def _as_given(value: Any, is_entry: bool = False) -> str:
@@ -41,7 +40,7 @@ def _as_given(value: Any, is_entry: bool = False) -> str:
     if isinstance(value, list) and not is_entry:
         return ", ".join(_as_given(entry, is_entry=True) for entry in _triangle(value)[:6])
     text = "none" if value is None else str(value)
-    if len(text) > _SHOWN + 2 and digits.is_numeric(text):
+    if len(text) > _SHOWN + 2 and is_numeric(text):
         return _expected(text)
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 

@@ -8,16 +8,18 @@ from typing import Any
 
 import lognorm_fit
 from lognorm_audit.certify import ledger as certificates
-from lognorm_audit.contract import digits, plans, protocol
+from lognorm_audit.contract import plans, protocol, questions
+from lognorm_audit.contract.numbers import to_number
 from lognorm_audit.contract.record import KIT, SEVERITIES, Record, Result, Run, encode
-from lognorm_audit.gate.grading import stored_case
+from lognorm_audit.corpus import kit
+from lognorm_audit.gate import recheck, verdict
+from lognorm_audit.grading.judge import stored_case
 from lognorm_audit.papers import ledger
 from lognorm_audit.report import carried, comparisons, tables
 from lognorm_audit.report.digits_plot import digits_figures, runs_by_figure
 from lognorm_audit.report.figures import data_uri, short_label
 from lognorm_audit.report.page import render_page
 from lognorm_audit.report.profile import profile_figure
-from lognorm_audit.validation import kit, questions, recheck, verdict
 
 _PROFILES_PER_KIND = 3
 _NO_PLOT = "data:image/svg+xml;base64,"
@@ -133,6 +135,6 @@ def _wrong_threshold(result: Result) -> float | None:
     if measure and measure.digits >= measure.required:
         return None
     try:
-        return float(digits.to_number(reply.get("threshold")))
+        return float(to_number(reply.get("threshold")))
     except ValueError:
         return None

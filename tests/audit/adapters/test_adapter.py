@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from lognorm_audit.adapters import adapter
-from lognorm_audit.adapters.command_lines import WINDOWS, join_command
 from lognorm_audit.gate import runner
+from lognorm_audit.support.command_lines import WINDOWS, join_command
 from lognorm_audit.support.errors import AuditError
 from tests.audit.gate.helpers import (
     PLAIN,

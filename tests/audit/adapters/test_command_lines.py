@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lognorm_audit.adapters import command_lines
-from lognorm_audit.adapters.command_lines import join_command, split_command
+from lognorm_audit.support import command_lines
+from lognorm_audit.support.command_lines import join_command, split_command
 from lognorm_audit.support.errors import AuditError
 
 WORDS = st.lists(st.text("ab \\\"'&é", max_size=6), max_size=4)

@@ -10,13 +10,13 @@ import pytest
 from click.testing import CliRunner
 
 import lognorm_fit
+from lognorm_audit.analysis.fitting import fitting
+from lognorm_audit.analysis.fitting.proof import certificate
 from lognorm_audit.certify import ledger
 from lognorm_audit.commands.fit import command
 from lognorm_audit.contract import vectors
+from lognorm_audit.datafiles import Group
 from lognorm_audit.support.errors import AuditError
-from lognorm_audit.user_data.fitting import fitting
-from lognorm_audit.user_data.fitting.proof import certificate
-from lognorm_audit.user_data.reading import Group
 from scripts.certify_vectors import main
 
 CASES = {case.id: case for case in vectors.load().cases}

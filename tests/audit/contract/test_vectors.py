@@ -14,10 +14,10 @@ from click.testing import CliRunner
 
 import lognorm_reference
 from lognorm_audit.adapters import serving
-from lognorm_audit.contract import digits, protocol, vectors
+from lognorm_audit.contract import protocol, vectors
 from lognorm_audit.contract.methods import METHODS, MODELS
 from lognorm_audit.contract.record import TIERS
-from lognorm_audit.gate import attainable
+from lognorm_audit.grading import attainable, digits
 from lognorm_audit.support.files import GOLDEN
 from tests.audit.gate.helpers import ROOT, VICTIM, case, corpus
 from tests.audit.gate.wrong import grid_maxima

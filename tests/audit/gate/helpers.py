@@ -6,9 +6,10 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
-from lognorm_audit.adapters.command_lines import join_command
 from lognorm_audit.cli import main
-from lognorm_audit.contract import digits, vectors
+from lognorm_audit.contract import vectors
+from lognorm_audit.contract.numbers import is_numeric
+from lognorm_audit.support.command_lines import join_command
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[2]
@@ -49,7 +50,7 @@ def _selected(patterns):
 def _printed(value, form):
     if isinstance(value, list):
         return [_printed(item, form) for item in value]
-    return format(float(value), form) if digits.is_numeric(value) else value
+    return format(float(value), form) if is_numeric(value) else value
 
 
 def rounded(reply, form):

@@ -3,9 +3,11 @@
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import digits, protocol
+from lognorm_audit.contract import protocol
+from lognorm_audit.contract.numbers import is_numeric
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.judge import grade
 from tests.audit.gate.helpers import made_up
 
 pytestmark = pytest.mark.usefixtures("undiagnosed")
@@ -30,8 +32,8 @@ def test_the_tolerance_has_one_decimal_as_the_digits_have():
 
 
 def test_numbers_are_graded_in_digits_but_flags_and_words_are_not():
-    assert all(map(digits.is_numeric, [0, 1.5, "1.5", ["1", "2"]]))
-    assert not any(map(digits.is_numeric, [True, False, None, "open", "-Infinity"]))
+    assert all(map(is_numeric, [0, 1.5, "1.5", ["1", "2"]]))
+    assert not any(map(is_numeric, [True, False, None, "open", "-Infinity"]))
 
 
 @pytest.mark.parametrize(

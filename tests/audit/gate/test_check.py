@@ -14,9 +14,11 @@ from pathlib import Path
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import digits, record, vectors
-from lognorm_audit.gate import runner, summary
-from lognorm_audit.gate.kinds import KINDS
+from lognorm_audit.contract import record, vectors
+from lognorm_audit.gate import runner
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.report import summary
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import GOLDEN
 from lognorm_audit.testing import assert_conforms

@@ -4,8 +4,8 @@ import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract.record import Measure
-from lognorm_audit.gate import format_1
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading import format_1
+from lognorm_audit.grading.judge import grade
 from tests.audit.gate.helpers import made_up
 
 pytestmark = pytest.mark.usefixtures("undiagnosed")

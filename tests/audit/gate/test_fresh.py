@@ -9,7 +9,8 @@ import pytest
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import protocol, record
 from lognorm_audit.contract.record import Fresh
-from lognorm_audit.gate import fresh, runner
+from lognorm_audit.corpus import fresh
+from lognorm_audit.gate import runner
 from tests.audit.gate.helpers import check, corpus
 from tests.audit.gate.wrong import right
 

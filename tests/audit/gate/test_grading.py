@@ -6,9 +6,10 @@ import mpmath
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import digits, protocol
-from lognorm_audit.gate.grading import grade
-from lognorm_audit.gate.kinds import KINDS
+from lognorm_audit.contract import protocol
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.grading.judge import grade
 from tests.audit.gate.helpers import VICTIM, case, corpus
 from tests.audit.gate.wrong import estimates
 

@@ -5,8 +5,9 @@ import shutil
 
 import pytest
 
-from lognorm_audit.contract import digits, protocol
+from lognorm_audit.contract import protocol
 from lognorm_audit.gate import baseline
+from lognorm_audit.grading import digits
 from lognorm_audit.testing import assert_conforms
 from tests.audit.gate.helpers import HERE, case, corpus, use_only
 from tests.audit.gate.wrong import right

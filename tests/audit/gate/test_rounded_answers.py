@@ -3,9 +3,10 @@
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import digits, record
+from lognorm_audit.contract import record
+from lognorm_audit.contract.numbers import to_number
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding, apparent_rounding
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading.judge import grade
 from tests.audit.gate.helpers import case, check, corpus, use_only
 
 pytestmark = pytest.mark.usefixtures("undiagnosed")
@@ -55,7 +56,7 @@ def test_the_reference_may_move_within_the_tolerance_before_it_is_rounded():
     ],
 )
 def test_the_numbers_that_round_to_four_digits(shown, true, error):
-    found = Rounding(digits=4).error(digits.to_number(shown), digits.to_number(true))
+    found = Rounding(digits=4).error(to_number(shown), to_number(true))
     assert float(found) == pytest.approx(error, abs=1e-12)
 
 
@@ -69,7 +70,7 @@ def test_the_numbers_that_round_to_four_digits(shown, true, error):
     ],
 )
 def test_trailing_zeros_count_as_printed_places(shown, rounding, step):
-    assert float(rounding.step(digits.to_number(shown))) == step
+    assert float(rounding.step(to_number(shown))) == step
 
 
 @pytest.mark.parametrize(
@@ -90,7 +91,7 @@ def test_trailing_zeros_count_as_printed_places(shown, rounding, step):
     ],
 )
 def test_the_rounding_that_numbers_seem_to_have(numbers, rounding):
-    assert apparent_rounding(map(digits.to_number, numbers)) == rounding
+    assert apparent_rounding(map(to_number, numbers)) == rounding
 
 
 @pytest.fixture

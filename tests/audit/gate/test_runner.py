@@ -9,7 +9,7 @@ from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract.record import FRESH, Regression, Run
 from lognorm_audit.contract.vectors import Corpus
 from lognorm_audit.gate import runner
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading.judge import grade
 from lognorm_audit.testing import assert_conforms
 from tests.audit.gate.helpers import VICTIM, case, made_up, misbehaving, use_only
 

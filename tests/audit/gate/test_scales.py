@@ -5,10 +5,10 @@ import math
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import digits
-from lognorm_audit.contract.standard_errors import standard_errors
 from lognorm_audit.contract.vectors import Case
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.judge import grade
+from lognorm_audit.grading.standard_errors import standard_errors
 
 
 def scales(request, **expected):

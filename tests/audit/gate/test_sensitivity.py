@@ -6,8 +6,8 @@ import pytest
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import protocol
 from lognorm_audit.gate import runner
-from lognorm_audit.gate.grading import grade
-from lognorm_audit.gate.kinds import KINDS
+from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.grading.judge import grade
 from lognorm_audit.testing import assert_conforms
 from tests.audit.gate.helpers import corpus
 from tests.audit.gate.wrong import FAULTS, estimates, resampled, right

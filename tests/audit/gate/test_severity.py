@@ -3,11 +3,11 @@
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import digits
-from lognorm_audit.contract.standard_errors import standard_errors
-from lognorm_audit.gate import runner, summary
-from lognorm_audit.gate.grading import grade
-from lognorm_audit.report import html
+from lognorm_audit.gate import runner
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.judge import grade
+from lognorm_audit.grading.standard_errors import standard_errors
+from lognorm_audit.report import html, summary
 from tests.audit.gate.helpers import VICTIM, case, corpus
 
 RIGHT = {"status": "ok", "mu": 5.5, "sigma": 2.5}  # the standard errors are 1.77 and 1.25

@@ -3,9 +3,11 @@
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import digits, protocol
+from lognorm_audit.contract import protocol
+from lognorm_audit.contract.numbers import mp, to_number
 from lognorm_audit.contract.rounding import Rounding
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.judge import grade
 from tests.audit.gate.helpers import corpus, rounded
 
 pytestmark = pytest.mark.usefixtures("undiagnosed")
@@ -36,8 +38,8 @@ def test_an_error_of_a_tenth_of_a_standard_error_never_passes(asked):
     for each in answered("fit"):
         if "covariance" in each.expected and not each.request["fixed"]:
             name = protocol.required_outputs(each.request)[0]
-            error = digits.mp.sqrt(digits.to_number(each.expected["covariance"][0][0])) / 9.99
-            wrong = str(digits.to_number(each.expected[name]) + error)
+            error = mp.sqrt(to_number(each.expected["covariance"][0][0])) / 9.99
+            wrong = str(to_number(each.expected[name]) + error)
             reply = {key: each.expected[key] for key in ("status", *each.attainable)}
             del reply["covariance"]
             assert grade(each, Exchange(reply | {name: wrong}), asked).outcome != "pass", each.id

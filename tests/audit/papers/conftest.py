@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
+from lognorm_audit.contract.transcripts import PAPERS
 from lognorm_audit.papers.audit import PapersAudit
-from lognorm_audit.papers.transcripts import PAPERS
 
 
 @pytest.fixture(scope="session")

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lognorm_audit.contract.transcripts import PAPERS
 from lognorm_audit.papers.harter_moore import corrected_for_bias, variance_bounds
 from lognorm_audit.papers.recompute import POPULATIONS
 from lognorm_audit.papers.studies import stored
-from lognorm_audit.papers.transcripts import PAPERS
 from lognorm_fit import fit_many
 
 TRUTH = {"mu": 50.0, "sigma": 4.0}

@@ -7,6 +7,8 @@ from typing import get_args
 
 import pytest
 
+from lognorm_audit.benchmark.simulation.figures import Figure
+from lognorm_audit.contract.transcripts import PAPERS
 from lognorm_audit.papers import checksums, kinds, ledger, page, standing, studies
 from lognorm_audit.papers.evidence import second_routes, sheet
 from lognorm_audit.papers.evidence.formulas import FORMULAS, Values
@@ -14,8 +16,6 @@ from lognorm_audit.papers.evidence.replays import REPLAYS
 from lognorm_audit.papers.ledger import Basis, Erratum, characters_changed
 from lognorm_audit.papers.published import PUBLISHED
 from lognorm_audit.papers.studies import stored
-from lognorm_audit.papers.transcripts import PAPERS
-from lognorm_audit.simulation.figures import Figure
 from tests.audit.papers.helpers import papers
 
 KINDS = get_args(ledger.Kind)

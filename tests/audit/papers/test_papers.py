@@ -6,11 +6,11 @@ import pytest
 
 import lognorm_fit
 import lognorm_reference
+from lognorm_audit.contract.transcripts import PAPERS
 from lognorm_audit.papers import data_set
 from lognorm_audit.papers.audit import PAPER_NAMES
 from lognorm_audit.papers.evidence import second_routes, sheet
 from lognorm_audit.papers.standing import Standing
-from lognorm_audit.papers.transcripts import PAPERS
 from tests.audit.papers.helpers import edit, papers
 
 TABLE_1 = "harter-moore-normal/table-1"

@@ -4,11 +4,11 @@ import shutil
 
 import pytest
 
+from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers import checksums, decision_values, published
 from lognorm_audit.papers.audit import PublishedAudit
 from lognorm_audit.papers.evidence.published_replays import REPLAYS
 from lognorm_audit.papers.published import PUBLISHED
-from lognorm_audit.papers.transcripts import Cell
 from lognorm_audit.support.files import GOLDEN
 from tests.audit.papers.helpers import edit, papers
 

@@ -6,14 +6,14 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
+from lognorm_audit.benchmark.simulation.design import Design
+from lognorm_audit.benchmark.simulation.figures import Figure
+from lognorm_audit.contract.transcripts import PAPERS, Cell
 from lognorm_audit.papers import studies
 from lognorm_audit.papers.ledger import Erratum
 from lognorm_audit.papers.recompute import POPULATIONS
 from lognorm_audit.papers.standing import Sampling, Standing
 from lognorm_audit.papers.studies import Rerun, designs, observed_expansion, procedures, stored
-from lognorm_audit.papers.transcripts import PAPERS, Cell
-from lognorm_audit.simulation.design import Design
-from lognorm_audit.simulation.figures import Figure
 from lognorm_fit import fit_many
 from tests.audit.papers.helpers import edit, papers
 

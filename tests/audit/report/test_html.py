@@ -17,7 +17,7 @@ from lognorm_audit.cli import main
 from lognorm_audit.contract import vectors
 from lognorm_audit.contract.record import Record, Regression
 from lognorm_audit.gate import runner
-from lognorm_audit.gate.grading import grade
+from lognorm_audit.grading.judge import grade
 from lognorm_audit.papers import ledger
 from lognorm_audit.report import html, tables
 from lognorm_audit.report.digits_plot import digits_figures

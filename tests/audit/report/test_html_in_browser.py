@@ -9,8 +9,8 @@ import pytest
 from lognorm_audit.contract import plans
 from lognorm_audit.report import html
 from scripts import chromium
+from tests.audit.plans.helpers import audit, right_rows, validate
 from tests.audit.records import HOSTILE, faulty_run, make_record
-from tests.audit.validation.helpers import audit, right_rows, validate
 
 pytestmark = pytest.mark.browser
 

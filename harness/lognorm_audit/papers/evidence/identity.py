@@ -5,8 +5,8 @@ Each pair was computed from the same samples, so the identity must hold to the p
 
 from pathlib import Path
 
+from lognorm_audit.contract.transcripts import Cell, Statistic, cells
 from lognorm_audit.papers.recompute import POPULATIONS
-from lognorm_audit.papers.transcripts import Cell, Statistic, cells
 
 ROUTE = "mse-identity"
 TERMS = ("mean", "var", "mse")

@@ -8,8 +8,8 @@ from pathlib import Path
 import scipy
 
 import lognorm_fit
+from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers.decision_values import land_h, observations
-from lognorm_audit.papers.transcripts import Cell
 
 # k is about z + exp(a - b ln n + c/n), for B-basis and A-basis values at 95% confidence.
 APPROXIMATE_K = {"0.10": (1.282, 0.958, 0.520, 3.19), "0.01": (2.326, 1.34, 0.522, 3.87)}

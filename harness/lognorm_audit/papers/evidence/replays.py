@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lognorm_audit.contract.transcripts import Cell, cells, data_set
 from lognorm_audit.papers.evidence import published_replays
 from lognorm_audit.papers.evidence.second_routes import (
     NORMAL,
@@ -13,7 +14,6 @@ from lognorm_audit.papers.evidence.second_routes import (
     score_quadrature,
 )
 from lognorm_audit.papers.recompute import MICE
-from lognorm_audit.papers.transcripts import Cell, cells, data_set
 
 
 def rounded_twice(cell: Cell, folder: Path) -> bool:

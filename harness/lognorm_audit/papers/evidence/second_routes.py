@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 import lognorm_fit
+from lognorm_audit.contract.transcripts import Cell, Statistic, cells, data_set
 from lognorm_audit.papers import decision_values
 from lognorm_audit.papers.recompute import MICE, POPULATIONS, SAMPLE_SIZES, kept_ranks
-from lognorm_audit.papers.transcripts import Cell, Statistic, cells, data_set
 from lognorm_fit.estimators import linear
 
 NORMAL = NormalDist()

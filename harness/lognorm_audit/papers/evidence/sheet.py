@@ -4,7 +4,7 @@ from pathlib import Path
 
 import msgspec
 
-from lognorm_audit.papers.transcripts import PAPERS, Versioned
+from lognorm_audit.contract.transcripts import PAPERS, Versioned
 from lognorm_audit.support import stored
 
 NAME = "harter-moore-lognormal/errata-sheet.json"

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import msgspec
 
+from lognorm_audit.benchmark.simulation import workers
+from lognorm_audit.benchmark.simulation.design import Design
+from lognorm_audit.benchmark.simulation.estimates import ByMethod
+from lognorm_audit.benchmark.simulation.figures import Figure
+from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers.studies import designs, lost_term, observed_expansion, procedures
-from lognorm_audit.papers.transcripts import Cell
-from lognorm_audit.simulation import workers
-from lognorm_audit.simulation.design import Design
-from lognorm_audit.simulation.estimates import ByMethod
-from lognorm_audit.simulation.figures import Figure
 
 TIMES = 10  # the papers' replications, in the stored outcome and by default
 

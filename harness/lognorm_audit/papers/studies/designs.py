@@ -7,13 +7,13 @@ from functools import partial
 from statistics import NormalDist
 from typing import Any
 
+from lognorm_audit.benchmark.simulation import figures
+from lognorm_audit.benchmark.simulation.design import Design
+from lognorm_audit.benchmark.simulation.estimates import ByMethod, Estimates
+from lognorm_audit.benchmark.simulation.figures import Figure
+from lognorm_audit.contract.transcripts import Cell, Statistic
 from lognorm_audit.papers.recompute import POPULATIONS
 from lognorm_audit.papers.studies.procedures import HARTER_MOORE, MODIFIED, UNMODIFIED
-from lognorm_audit.papers.transcripts import Cell, Statistic
-from lognorm_audit.simulation import figures
-from lognorm_audit.simulation.design import Design
-from lognorm_audit.simulation.estimates import ByMethod, Estimates
-from lognorm_audit.simulation.figures import Figure
 
 Study = tuple[Design, Callable[[ByMethod], Figure]]
 SIMPLE_METHODS = ("mle", "least-squares-1", "least-squares-2", "persson-rootzen", "amle")

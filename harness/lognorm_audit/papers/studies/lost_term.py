@@ -9,11 +9,11 @@ import math
 import numpy as np
 from scipy.special import log_ndtr
 
+from lognorm_audit.benchmark.simulation.design import Design
+from lognorm_audit.benchmark.simulation.estimates import ByMethod
+from lognorm_audit.benchmark.simulation.figures import Array
+from lognorm_audit.contract.transcripts import Cell, Statistic
 from lognorm_audit.papers.studies import procedures
-from lognorm_audit.papers.transcripts import Cell, Statistic
-from lognorm_audit.simulation.design import Design
-from lognorm_audit.simulation.estimates import ByMethod
-from lognorm_audit.simulation.figures import Array
 from lognorm_fit import fit_many
 
 STEP = 0.25

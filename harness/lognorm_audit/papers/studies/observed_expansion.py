@@ -11,11 +11,11 @@ from collections import Counter
 
 import numpy as np
 
+from lognorm_audit.benchmark.simulation.design import Design
+from lognorm_audit.benchmark.simulation.estimates import ByMethod, Estimates, fit_rows
+from lognorm_audit.benchmark.simulation.figures import Array
+from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers.studies import designs
-from lognorm_audit.papers.transcripts import Cell
-from lognorm_audit.simulation.design import Design
-from lognorm_audit.simulation.estimates import ByMethod, Estimates, fit_rows
-from lognorm_audit.simulation.figures import Array
 
 TAYLOR = "amle"
 

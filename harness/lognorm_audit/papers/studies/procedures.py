@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from lognorm_audit.simulation import estimates
-from lognorm_audit.simulation.design import Design
-from lognorm_audit.simulation.estimates import ByMethod, Estimates
-from lognorm_audit.simulation.figures import Array
+from lognorm_audit.benchmark.simulation import estimates
+from lognorm_audit.benchmark.simulation.design import Design
+from lognorm_audit.benchmark.simulation.estimates import ByMethod, Estimates
+from lognorm_audit.benchmark.simulation.figures import Array
 from lognorm_fit import fit_many
 
 HARTER_MOORE = "harter-moore"

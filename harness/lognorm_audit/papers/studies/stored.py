@@ -8,9 +8,9 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
+from lognorm_audit.benchmark.simulation.figures import Figure
+from lognorm_audit.contract.transcripts import Cell, Versioned
 from lognorm_audit.papers.studies import Rerun
-from lognorm_audit.papers.transcripts import Cell, Versioned
-from lognorm_audit.simulation.figures import Figure
 from lognorm_audit.support import stored
 from lognorm_audit.support.errors import AuditError
 

@@ -1,0 +1,1 @@
+"""`fit` and `verify`: a user's data, put to the libraries and the judge."""

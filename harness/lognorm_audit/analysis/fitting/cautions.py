@@ -1,0 +1,190 @@
+"""Whether the model suits the sample, and whether the limits keep their level.
+
+docs/cautions.md gives each test's false alarms and power, from scripts/cautions.py.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from scipy.special import chdtrc, log_ndtr
+
+import lognorm_fit
+from lognorm_audit.analysis.fitting import limits
+from lognorm_audit.analysis.fitting.rules import RULES
+from lognorm_audit.benchmark.simulation.shortfall import Shortfall, shortfall
+from lognorm_audit.benchmark.simulation.study import SETTINGS
+from lognorm_audit.contract.protocol import Message
+from lognorm_fit import Fit, Sample
+
+RISK = 0.01  # of a false alarm, for each test
+LEAST_OBSERVED = 6  # exact values and intervals; fewer say next to nothing about the shape
+MOST_ROWS = 5000  # a larger sample is tested on a random part of this size
+_SMALL_SAMPLE = 4  # the likelihood ratio runs high by about this over the number observed
+_FAR_SHAPES = (-2, -1, 1, 2)
+_LEAST_TIES = 3
+_NEARLY_NORMAL, _PLAINLY_NORMAL = 0.25, 0.05  # shapes; the skewness is about three times as much
+_FARTHEST_STUDIED = 2 * max(setting.n for setting in SETTINGS)  # no design speaks for a larger n
+_SUBJECTS = {"mean": "the mean", "quantile": "a quantile", "exceedance": "an exceedance"}
+_FAILURES = (lognorm_fit.NoEstimateError, ValueError, ArithmeticError)
+
+
+def about_model(fit: Fit, names: Iterable[str]) -> list[Message]:
+    """The cautions that these of the TESTS raise, each with a `name` and a `text`."""
+    found = []
+    for name in names:
+        try:
+            with np.errstate(all="ignore"):
+                text = TESTS[name](fit)
+        except _FAILURES:
+            continue  # a sample that cannot be tested gives no evidence
+        if text:
+            found.append({"name": name, "text": text})
+    return found
+
+
+def model_rejected(fit: Fit) -> str | None:
+    """A likelihood-ratio test of shape 0 in the extended family, on the model's normal scale."""
+    if not limits.has_two_parameters(fit.model, fit.fixed):
+        return None
+    sample = _on_normal_scale(_thinned(fit.sample), fit.threshold)
+    observed = sample.exact_counts.sum() + sample.interval_counts.sum()
+    if observed < LEAST_OBSERVED:
+        return None
+    try:
+        wider = lognorm_fit.fit(sample, "extended")
+    except lognorm_fit.NoEstimateError:  # so skewed that the likelihood rises without end
+        fits = (lognorm_fit.fit(sample, "extended", fixed={"shape": k}) for k in _FAR_SHAPES)
+        wider = max(fits, key=lambda other: other.loglik)
+    ratio = 2 * (wider.loglik - lognorm_fit.fit(sample, "normal").loglik)
+    p = chdtrc(1, max(ratio, 0) / (1 + _SMALL_SAMPLE / observed))
+    if not p < RISK:
+        return None
+    is_right = wider.parameters["shape"] > 0
+    if fit.model == "normal":
+        skewed, other = "the values", "lognormal or lognormal3" if is_right else "extended"
+    else:
+        skewed, other = "the logarithms", "lognormal3" if is_right else "normal or extended"
+    return (
+        f"the data reject the {fit.model} model ({_p_value(p)}): {skewed} are skewed to the "
+        f"{'right' if is_right else 'left'}; look at --plot, or try --model {other}"
+    )
+
+
+def nearly_normal(fit: Fit) -> str | None:
+    """A threshold fit whose shape is tiny, or is small and not shown to differ from 0."""
+    if fit.model not in ("lognormal3", "extended") or fit.fixed:
+        return None
+    shape = abs(fit.parameters["sigma" if fit.model == "lognormal3" else "shape"])
+    if shape >= _NEARLY_NORMAL:
+        return None
+    ratio = 2 * (fit.loglik - lognorm_fit.fit(fit.sample, "normal").loglik)
+    if shape >= _PLAINLY_NORMAL and chdtrc(1, max(ratio, 0)) < 0.05:
+        return None
+    skewness = (math.exp(shape**2) + 2) * math.sqrt(math.expm1(shape**2))
+    effect = ", so its threshold, mu and sigma mean little" * (fit.model == "lognormal3")
+    return f"the fit is all but normal (skewness {skewness:.2g}){effect}; try --model normal"
+
+
+def tied_minimum(fit: Fit) -> str | None:
+    """Whether rounding can explain why so many values equal the least, and none is below it.
+
+    Each value that rounds to the least or to anything lower does round to the least with the
+    chance P(its cell) / P(its cell or below). The fit for this takes the ties as censored.
+    """
+    sample = fit.sample
+    if len(sample.interval) or not len(sample.exact):
+        return None
+    least = sample.exact.min()
+    is_tied = sample.exact == least
+    ties = int(sample.exact_counts[is_tied].sum())
+    if ties < _LEAST_TIES or (sample.left <= least).any():
+        return None
+    lowest = np.unique(sample.exact)[:20]
+    if len(lowest) < 3:
+        return None
+    half_step = np.diff(lowest).min() / 2
+    censored = Sample(
+        np.column_stack([sample.exact, sample.exact_counts])[~is_tied],
+        left=[(least + half_step, ties), *zip(sample.left, sample.left_counts, strict=True)],
+        right=np.column_stack([sample.right, sample.right_counts]),
+    )
+    threshold = fit.threshold if limits.has_two_parameters(fit.model, fit.fixed) else None
+    if fit.model != "normal" and threshold is None:
+        threshold = 0.0 if least > 0 else None  # a free threshold would settle on the ties
+    other = lognorm_fit.fit(_on_normal_scale(censored, threshold), "normal").parameters
+    ends = _to_normal(np.array([least - half_step, least + half_step]), threshold)
+    below, up_to = log_ndtr((ends - other["mu"]) / other["sigma"])
+    if not (-math.expm1(below - up_to)) ** ties < RISK:
+        return None
+    return (
+        f"{ties} values tie at the minimum, {least:.15g}, which rounding does not explain; if they "
+        "stand for nondetects, write each as < and its detection limit"
+    )
+
+
+TESTS = {
+    "model-rejected": model_rejected,
+    "nearly-normal": nearly_normal,
+    "tied-minimum": tied_minimum,
+}
+
+
+def about_limits(fit: Fit, reply: Message) -> Iterator[Message]:
+    """Limits that the coverage table shows to fall short, and a rule's least sample size."""
+    rule = reply.get("rule", {})
+    rows = [row for row in [*reply["quantities"], rule] if "kind" in row and "estimate" in row]
+    found = [(short, row) for row in rows if (short := _shortfall(fit, row))]
+    if found:
+        short, row = min(found, key=lambda pair: pair[0].percent)
+        subject = _SUBJECTS.get(row["quantity"], row["quantity"])
+        text = (
+            f"{limits.KINDS[row['kind']]} limits fall short in such samples: in simulation "
+            f"({short.design}) a one-sided 95% limit on {subject} covered {short.percent:.1f}%"
+        )
+        better = f"; --limits {short.better} is better" if short.better else ""
+        yield {"name": "short-coverage", "text": text + better}
+    if rule and fit.sample.n < (least := RULES[rule["name"]].least_size):
+        yield {"name": "few-values", "text": f"the rule asks for at least {least} measurements"}
+
+
+def _shortfall(fit: Fit, row: Message) -> Shortfall | None:
+    if fit.sample.n > _FARTHEST_STUDIED:
+        return None
+    below = 1 - row["estimate"] if row["quantity"] == "exceedance" else row.get("p", 0.5)
+    return shortfall(fit, row["kind"], row["quantity"], row["side"], below)
+
+
+def _p_value(p: float) -> str:
+    return "p < 0.0001" if p < 1e-4 else f"p = {p:.1g}"
+
+
+def _to_normal(values: np.ndarray, threshold: float | None) -> np.ndarray:
+    return values if threshold is None else np.log(np.maximum(values - threshold, 0))
+
+
+def _on_normal_scale(sample: Sample, threshold: float | None) -> Sample:
+    if threshold is None:
+        return sample
+
+    def rows(kind: str) -> np.ndarray:
+        ends = _to_normal(getattr(sample, kind), threshold)
+        return np.column_stack([ends, getattr(sample, f"{kind}_counts")])
+
+    right, interval = rows("right"), rows("interval")
+    is_left = np.isinf(interval[:, 0])  # it starts at or below the threshold
+    left = np.vstack([rows("left"), interval[is_left, 1:]])
+    return Sample(rows("exact"), left, right[np.isfinite(right[:, 0])], interval[~is_left])
+
+
+def _thinned(sample: Sample) -> Sample:
+    """The same random part at every run, with each observation equally likely to be in it."""
+    kinds = ("exact", "left", "right", "interval")
+    if sum(len(getattr(sample, kind)) for kind in kinds) <= MOST_ROWS:
+        return sample
+    random, parts = np.random.default_rng(0), []
+    for kind in kinds:
+        counts = getattr(sample, f"{kind}_counts").astype(np.int64)
+        kept = random.binomial(counts, MOST_ROWS / sample.n)
+        parts.append(np.column_stack([getattr(sample, kind)[kept > 0], kept[kept > 0]]))
+    return Sample(*parts)

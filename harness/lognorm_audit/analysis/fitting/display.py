@@ -1,0 +1,153 @@
+"""A fit's reply as lines for a person to read."""
+
+import textwrap
+from collections.abc import Sequence
+
+from lognorm_audit.analysis.fitting import limits, means, rule_display
+from lognorm_audit.analysis.fitting.question import MOMENT_METHODS
+from lognorm_audit.analysis.fitting.rules import percent
+from lognorm_audit.analysis.fitting.text import aligned, limit, number
+from lognorm_audit.contract import protocol
+from lognorm_audit.contract.protocol import Message
+
+_MEANING = {
+    "normal": "x is normal with mean mu and standard deviation sigma",
+    "lognormal": "ln x is normal with mean mu and standard deviation sigma",
+    "lognormal3": "ln(x - threshold) is normal with mean mu and standard deviation sigma",
+    "extended": "ln(1 + shape (x - location) / scale) / shape is standard normal",
+}
+
+
+def describe(reply: Message) -> list[str]:
+    lines = _moments(reply) if reply["method"] in MOMENT_METHODS else _fit(reply)
+    if reply["status"] == "no_estimate":
+        lines.append(f"  No estimate: {reply['reason']}.")
+        if "advice" in reply:
+            lines += ["  Try:", *(f"    {advice}" for advice in reply["advice"])]
+    elif reply["status"] != "ok":
+        lines.append(f"  Not fitted: {reply['message']}")
+    if "rule" in reply:
+        lines += ["", *rule_display.describe(reply["rule"], reply)]
+    lines += [f"  Caution: {caution['text']}." for caution in reply["cautions"]]
+    if "methods" in reply:
+        lines += ["", *_side_by_side(reply["methods"], reply["model"])]
+    if len(reply.get("moments", ())) > 1:
+        lines += ["", *_every_mean(reply["moments"])]
+    if "certified" in reply:
+        lines += ["", "Certified" if reply["certified"] else "Not certified"]
+        lines += textwrap.wrap(
+            reply["certificate"], 96, initial_indent="  ", subsequent_indent="  "
+        )
+    return lines
+
+
+def _fit(reply: Message) -> list[str]:
+    title = f"{reply['model']} by {reply['method']}: {_MEANING[reply['model']]}"
+    return [title, *_estimates(reply), *_remarks(reply)] if reply["status"] == "ok" else [title]
+
+
+def _moments(reply: Message) -> list[str]:
+    model = "" if reply["method"] == "kaplan-meier" else f", {reply['model']} model"
+    method = means.typed(reply["method"], reply["conventions"])
+    title = f"The mean and standard deviation of x by {method}{model}"
+    if reply["status"] != "ok":
+        return [title]
+    table = [
+        ["", "estimate", "std. error"],
+        [
+            "mean",
+            number(reply["mean"], reply["sd"]),
+            number(reply.get("standard_error", ""), digits=4),
+        ],
+        ["sd", number(reply["sd"]), ""],
+    ]
+    return [title, *aligned([row if "standard_error" in reply else row[:2] for row in table])]
+
+
+def _every_mean(replies: list[Message]) -> list[str]:
+    table = [["method", "mean", "sd"]]
+    for reply in replies:
+        method = means.typed(reply["method"], reply["conventions"])
+        table.append([method, number(reply["mean"], reply["sd"]), number(reply["sd"])])
+    return ["The mean and standard deviation of x", *aligned(table)]
+
+
+def _label(row: Message) -> str:
+    argument = next((row[key] for key in ("p", "above", "future") if key in row), "")
+    return f"{row['quantity']} {argument}".removesuffix(".0").strip()
+
+
+def _estimates(reply: Message) -> list[str]:
+    rows = reply["quantities"]
+    limited: Message = next((row for row in rows if "kind" in row), {})
+    sides = [side for side in ("lower", "upper") if side in limited]
+    table = [["", "estimate", "std. error", *(f"{percent(limited['level'])} {s}" for s in sides)]]
+    for row in rows:
+        error = row.get("standard_error")
+        spread = error or _spread(reply, reply["model"], row["quantity"])
+        absent = "fixed" if row["quantity"] in reply["fixed"] else ""
+        table.append(
+            [_label(row), number(row.get("estimate", ""), spread)]
+            + [absent if error is None else number(error, digits=4)]
+            + [limit(row, side, spread) for side in sides]
+        )
+    if not any(row[2] for row in table[1:]):
+        table = [row[:2] for row in table]
+    lines = aligned(table) + ([_kind_of_limits(rows, sides)] if limited else [])
+    for row in (row for row in rows if "message" in row):
+        heading = "Limit for" if "beyond_range" in row else "No limits for"
+        lines.append(f"  {heading} {_label(row)}: {row['message']}")
+    return lines
+
+
+def _kind_of_limits(rows: list[Message], sides: Sequence[str]) -> str:
+    first, *others = dict.fromkeys(row["kind"] for row in rows if "kind" in row)
+    kind = limits.KINDS[first]
+    remark = f"  {kind[0].upper()}{kind[1:]} limits, {'two' if len(sides) == 2 else 'one'}-sided."
+    if others:
+        remark += " Content and prediction limits are exact."
+    if any(row.get(side) == protocol.OPEN for row in rows for side in sides):
+        remark += " Open: the data give no limit on that side."
+    return remark
+
+
+def _spread(reply: Message, model: str, name: str) -> float:
+    """Stands in for a standard error in choosing how many digits to show."""
+    if name in ("sigma", "scale", "shape", "exceedance"):
+        return 0
+    if model in ("extended", "normal") or name == "mu":
+        return float(reply["scale" if model == "extended" else "sigma"])
+    return float(reply["sigma"] * reply.get("scipy", {}).get("scale", 0))
+
+
+def _remarks(reply: Message) -> list[str]:
+    lines = []
+    if reply.get("modified"):
+        lines.append("  Modified: the smallest value was censored, as there was no local maximum.")
+    if reply.get("on_bound"):
+        lines.append("  The threshold sits on its bound, the smallest value.")
+    if "loglik" in reply:
+        lines.append(f"  Log-likelihood {number(reply['loglik'], 0.1)}")
+    if "scipy" not in reply:
+        return [*lines, "  SciPy has no distribution with these parameters."]
+    arguments = dict(reply["scipy"])
+    name = arguments.pop("distribution")
+    spread = arguments["scale"] * min(1, arguments.get("s", 1))
+    shown = (f"{k}={number(v, spread * (k != 's')) if v else 0}" for k, v in arguments.items())
+    return [*lines, f"  In SciPy: scipy.stats.{name}({', '.join(shown)})"]
+
+
+def _side_by_side(replies: dict[str, Message], model: str) -> list[str]:
+    names = protocol.PARAMETERS[model]
+    table, remarks = [["method", *names, "log-likelihood"]], []
+    for method, reply in replies.items():
+        if reply["status"] == "ok":
+            values = [number(reply[name], _spread(reply, model, name)) for name in names]
+            label = method + " (modified)" * reply.get("modified", False)
+            table.append([label, *values, number(reply.get("loglik", ""), 0.1)])
+        elif reply["status"] == "no_estimate":
+            remarks.append(f"  {method}: no estimate: {reply['reason']}")
+        else:
+            verdict = "failed" if reply["status"] == "error" else "not applicable"
+            remarks.append(f"  {method}: {verdict}: {reply['message']}")
+    return ["Every method", *(aligned(table) if len(table) > 1 else []), *remarks]

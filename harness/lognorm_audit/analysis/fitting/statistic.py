@@ -1,0 +1,67 @@
+"""`fit --for`: a rule's statistic for one sample, beside the value that the rule sets."""
+
+import math
+
+from scipy.special import ndtri
+
+import lognorm_fit
+from lognorm_audit.analysis.fitting import limits
+from lognorm_audit.analysis.fitting.question import Question
+from lognorm_audit.analysis.fitting.rules import RULES
+from lognorm_audit.contract import protocol
+from lognorm_audit.contract.protocol import Message
+from lognorm_fit.limits import factors
+
+
+def statistic(
+    fit: lognorm_fit.Fit, question: Question, name: str, against: float | None
+) -> Message:
+    """The `rule` field of a reply."""
+    asked = question.rule_limit(name)
+    kind, reason = limits.best_kind(fit.sample, fit.model, fit.fixed)
+    if question.limits not in (None, limits.BEST):
+        kind, reason = question.limits, "--limits asks for it"
+    found = {"name": name, **asked, "kind": kind, "reason": reason}
+    found |= limits.limits_of(fit, asked, kind)
+    if asked["side"] not in found:
+        return found
+    found["value"] = found[asked["side"]]
+    if kind == "exact" and asked["quantity"] != "mean" and "beyond_range" not in found:
+        found |= _factor(fit, asked, against)
+    if against is not None:
+        found |= {"against": against, "comparison": _comparison(found, against)}
+        found |= _exceedance(fit, asked, kind, against)
+    return found
+
+
+def _comparison(found: Message, against: float) -> str:
+    value = found["value"]
+    if value == protocol.OPEN:
+        value = math.inf if RULES[found["name"]].side == "upper" else -math.inf
+    return "above" if value > against else "below" if value < against else "equal"
+
+
+def _factor(fit: lognorm_fit.Fit, asked: Message, against: float | None) -> Message:
+    """An exact limit is m + k s or m - k s on the normal scale, and tables list k."""
+    n = fit.sample.n
+    mean, sd = fit.parameters["mu"], fit.parameters["sigma"] * math.sqrt(n / (n - 1))
+    sign = 1 if asked["side"] == "upper" else -1
+    if asked["quantity"] == "prediction":
+        factor = factors.prediction_factor(n, asked["future"], False, 1 - asked["level"])
+    else:
+        factor = factors.quantile_factor(n, sign * float(ndtri(asked["p"])), 1 - asked["level"])
+    found = {"m": mean, "s": sd, "factor": factor}
+    threshold = fit.threshold
+    if against is not None and (threshold is None or against > threshold):
+        level = against if threshold is None else math.log(against - threshold)
+        found["against_factor"] = sign * (level - mean) / sd
+    return found
+
+
+def _exceedance(fit: lognorm_fit.Fit, asked: Message, kind: str, against: float) -> Message:
+    """The same comparison, told as the fraction of the population above the value."""
+    if (asked["quantity"], asked["side"]) != ("quantile", "upper"):
+        return {}
+    above = {"quantity": "exceedance", "above": against, "level": asked["level"], "side": "upper"}
+    row = limits.limits_of(fit, above, kind)
+    return {} if "message" in row else {"exceedance": above | row}

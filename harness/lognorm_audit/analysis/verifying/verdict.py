@@ -1,0 +1,128 @@
+"""The verdict on the claims about one group."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from decimal import Decimal
+
+from lognorm_audit.analysis.fitting.question import Question
+from lognorm_audit.analysis.verifying.causes import Cause, likely_causes
+from lognorm_audit.analysis.verifying.claims import Topic, topics
+from lognorm_audit.analysis.verifying.comparison import Claims, Comparison, compare
+from lognorm_audit.contract.protocol import Message
+from lognorm_audit.datafiles import Group
+from lognorm_audit.support.errors import AuditError
+
+MAX_DISTINCT = 5000  # the reference works through them one at a time, in 50 digits
+REFUSALS = ("invalid_input", "unsupported")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The claims of one topic, beside the reference's reply."""
+
+    topic: Topic
+    claims: Claims
+    reply: Message
+    comparisons: list[Comparison]
+    causes: list[Cause]
+
+    @property
+    def missing(self) -> list[str]:
+        """What has an answer, but was left empty in a table of claims."""
+        has_answer = self.reply["status"] in ("ok", "error")
+        unclaimed = [name for name in self.topic.outputs if name not in self.claims]
+        return [
+            k for k in unclaimed if has_answer and self.reply.get(self.topic.outputs[k]) != "open"
+        ]
+
+    @property
+    def is_wrong(self) -> bool:
+        if self.reply["status"] == "no_estimate":
+            return bool(self.claims)
+        return any(comparison.verdict == "wrong" for comparison in self.comparisons)
+
+    @property
+    def is_unverified(self) -> bool:
+        return bool(self.claims) and self.reply["status"] in ("error", *REFUSALS)
+
+    @property
+    def is_unexplained(self) -> bool:
+        return self.is_wrong and not self.causes and self.reply["status"] == "ok"
+
+    @property
+    def agrees(self) -> bool:
+        if self.is_wrong or self.is_unverified or self.missing:
+            return False
+        return all(comparison.agrees for comparison in self.comparisons)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    group: Group
+    findings: list[Finding]
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return [comparison for finding in self.findings for comparison in finding.comparisons]
+
+    @property
+    def agrees(self) -> bool:
+        return all(finding.agrees for finding in self.findings)
+
+    @property
+    def is_conclusive(self) -> bool:
+        """Whether each claim is written finely enough for its agreement to show something."""
+        return all(comparison.verdict != "too coarse" for comparison in self.comparisons)
+
+    def record(self) -> Message:
+        causes = [cause for finding in self.findings for cause in finding.causes]
+        fits = [finding for finding in self.findings if finding.topic.request["op"] == "fit"]
+        return {
+            "agrees": self.agrees,
+            "conclusive": self.is_conclusive,
+            "claims": [asdict(comparison) for comparison in self.comparisons],
+            "causes": [cause.text for cause in causes],
+            "reference": (fits or self.findings)[0].reply,
+            "topics": [_record(finding) for finding in self.findings],
+        }
+
+
+def _record(finding: Finding) -> Message:
+    return {
+        "title": finding.topic.title,
+        "claims": list(finding.claims),
+        "missing": finding.missing,
+        "agrees": finding.agrees,
+        "request": {k: v for k, v in finding.topic.request.items() if k != "sample"},
+        "reference": finding.reply,
+        "causes": [cause.text for cause in finding.causes],
+        "mistakes": [list(cause.names) for cause in finding.causes],
+    }
+
+
+def check_size(group: Group) -> int:
+    """The number of distinct values, if the reference can take that many."""
+    if (distinct := sum(map(len, group.protocol_sample().values()))) > MAX_DISTINCT:
+        raise AuditError(
+            f"{distinct:,} distinct values is past the reference's limit of {MAX_DISTINCT:,}; "
+            "compare the claim with `lognorm-audit fit`"
+        )
+    return distinct
+
+
+def judge(
+    group: Group, question: Question, claims: Mapping[str, Decimal | None], asked: float | None
+) -> Verdict:
+    """A claim of None is an empty cell of a table. `asked` is the digits that a claim needs."""
+    findings = []
+    for topic in topics(group, question, claims):
+        given = {k: value for k in topic.outputs if (value := claims[k]) is not None}
+        reply, comparisons = compare(topic, given, asked)
+        finding = Finding(topic, given, reply, comparisons, [])
+        if finding.is_wrong:
+            by_output = {topic.outputs[name]: value for name, value in given.items()}
+            finding.causes.extend(
+                likely_causes(group, topic.request, by_output, reply, comparisons)
+            )
+        findings.append(finding)
+    return Verdict(group, findings)

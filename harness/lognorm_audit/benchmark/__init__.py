@@ -1,0 +1,1 @@
+"""Measures an implementation by simulation."""

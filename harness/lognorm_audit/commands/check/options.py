@@ -1,0 +1,133 @@
+"""The options of `check`, and which of them cannot go together."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from lognorm_audit.contract import plans
+from lognorm_audit.contract.plans import Plan
+from lognorm_audit.contract.record import Fresh, Selection, StoredPlan
+from lognorm_audit.contract.rounding import Rounding
+from lognorm_audit.corpus.scope import Scope, planned, selected
+from lognorm_audit.support.errors import AuditError
+from lognorm_audit.support.files import check_paths
+
+
+@dataclass
+class Options:
+    names: tuple[str, ...]
+    commands: tuple[str, ...]
+    answers: tuple[Path, ...]
+    plan_source: str | None
+    digits: float | None
+    printed_digits: int | None
+    printed_decimals: int | None
+    tiers: tuple[str, ...]
+    areas: tuple[str, ...]
+    ids: tuple[str, ...]
+    fresh: int | None
+    seed: int | None
+    timeout: float | None
+    baseline: Path | None
+    update_baseline: bool
+    json_file: Path | None
+    junit: Path | None
+    html: Path | None
+    export_csv: Path | None
+    export_answers: Path | None
+    export_workbook: Path | None
+    verbose: bool
+
+    @property
+    def sources(self) -> int:
+        return len(self.names) + len(self.commands) + len(self.answers)
+
+    @property
+    def exports(self) -> list[Path]:
+        return list(filter(None, (self.export_csv, self.export_answers, self.export_workbook)))
+
+    @property
+    def reports(self) -> list[Path]:
+        return list(filter(None, (self.json_file, self.junit, self.html)))
+
+    @property
+    def printed(self) -> Rounding:
+        given = Rounding(self.printed_digits, self.printed_decimals)
+        return self.plan.acceptance.printed or given if self.plan else given
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.tiers, self.areas, self.ids)
+
+    @property
+    def drawn(self) -> Fresh | None:
+        return None if self.fresh is None or self.seed is None else Fresh(self.fresh, self.seed)
+
+    @cached_property
+    def stored_plan(self) -> StoredPlan | None:
+        if self.plan_source is None:
+            return None
+        text = plans.read_text(self.plan_source)
+        return StoredPlan(
+            source=self.plan_source,
+            text=text,
+            sha256=hashlib.sha256(text.encode()).hexdigest(),
+            is_kit=bool(self.answers or self.exports),
+        )
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        stored = self.stored_plan
+        return plans.parse(stored.text, stored.source) if stored else None
+
+    @property
+    def product_files(self) -> list[Path]:
+        if not (self.plan and self.plan_source):
+            return []
+        return [plans.locate(self.plan_source).parent / name for name in self.plan.product.files]
+
+    def scope(self) -> Scope:
+        if self.plan and self.stored_plan:
+            return planned(self.plan, self.stored_plan.is_kit, self.drawn)
+        return selected(self.selection, self.drawn)
+
+    def check(self) -> None:
+        """Refuse whatever could not be done as it was asked, before anything is started."""
+        has_gate = self.baseline or self.update_baseline
+        if self.exports and (self.sources or has_gate or self.reports):
+            raise AuditError("an export grades nothing; it takes only what selects the cases")
+        if (self.update_baseline and not self.baseline) or (self.baseline and self.sources > 1):
+            raise AuditError("a baseline needs --baseline FILE and a single implementation")
+        if self.plan:
+            self._check_against(self.plan)
+        elif self.export_answers or self.export_workbook:
+            raise AuditError("--export-answers and --export-workbook write the kit of a --plan")
+        plan_file = plans.locate(self.plan_source) if self.plan_source else None
+        written = (*self.reports, *self.exports)
+        check_paths(*self.answers, self.baseline, plan_file, *written)
+        for path in self.product_files:  # one of these may well be the file of answers
+            check_paths(path, *written)
+
+    def _check_against(self, plan: Plan) -> None:
+        """Nothing on the command line may ask for less than the plan does."""
+        acceptance, given = plan.acceptance, Rounding(self.printed_digits, self.printed_decimals)
+        if self.selection != Selection():
+            raise AuditError("the plan selects the cases; leave out --tier, --area and --case")
+        if self.baseline:
+            raise AuditError("a plan takes no --baseline; accept a failure with a [[deviation]]")
+        if self.digits is not None and self.digits < acceptance.digits:
+            raise AuditError(f"the plan asks for {acceptance.digits:g} digits; --digits is lower")
+        if acceptance.printed and given and given != acceptance.printed:
+            raise AuditError(
+                f"the plan says that answers have {acceptance.printed}; leave out {given.options()}"
+            )
+        if self.fresh and (self.answers or self.exports):
+            raise AuditError("a plan's kit has no fresh cases; --fresh is for an adapter")
+        if self.sources > 1:
+            raise AuditError("a plan validates one product; give one NAME, --command or --answers")
+        if plan.product.name and not (self.sources or self.exports):
+            raise AuditError(
+                f"the plan is for {plan.product.name!r}; "
+                "say what to grade, with NAME, --command or --answers"
+            )

@@ -1,0 +1,1 @@
+"""Where cases come from: the stored vectors, fresh draws and kits."""

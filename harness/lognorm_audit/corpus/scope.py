@@ -1,0 +1,100 @@
+"""The cases of a run. `check` grades them, and `recheck` works them out again."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lognorm_audit.adapters.adapter import Exchange
+from lognorm_audit.contract import plans, vectors
+from lognorm_audit.contract.numbers import MOST_DIGITS
+from lognorm_audit.contract.plans import Plan
+from lognorm_audit.contract.record import FRESH, KIT, Fresh, Selection
+from lognorm_audit.contract.vectors import Case, Corpus
+from lognorm_audit.corpus import fresh as fresh_cases
+from lognorm_audit.corpus import kit
+from lognorm_audit.grading.judge import grade
+from lognorm_audit.support.errors import AuditError
+
+_MOST_MISSES = 2000  # fresh samples in succession that suit no requirement
+
+
+class Scope(NamedTuple):
+    corpus: Corpus  # with the cases that were made for this run
+    cases: list[Case]
+
+
+def selected(selection: Selection, fresh: Fresh | None) -> Scope:
+    patterns = (selection.tiers, selection.areas, selection.ids)
+    corpus = vectors.load()
+    if fresh:
+        corpus = fresh_cases.extended(corpus, fresh, lambda case: case.meets(*patterns))
+    return Scope(corpus, corpus.select(*patterns))
+
+
+def planned(plan: Plan, is_kit: bool, fresh: Fresh | None = None) -> Scope:
+    """The kit's cases; for an adapter, also every vector that a requirement covers."""
+    corpus = vectors.load()
+    own: list[Case] = [*kit.cases(plan)]
+    if is_kit and len(own) > kit.MOST_CASES:
+        raise AuditError(
+            f"the plan needs {len(own)} cases, one for each requirement, model and censoring, "
+            f"and a kit holds {kit.MOST_CASES}; divide the requirements between two plans"
+        )
+    keys = {case.key for case in own}
+    covered = [case for case in _covered(plan, corpus) if case.key not in keys]
+    _check_deviations(plan, own + covered)
+    if fresh:
+        keys |= {case.key for case in covered}
+        drawn = (case for case in _drawn(plan, fresh.seed) if case.key not in keys)
+        own += itertools.islice(drawn, fresh.count)
+    flags = corpus.flags | {KIT: kit.MEANING, FRESH: fresh_cases.MEANING}
+    whole = Corpus(corpus.cases + own, flags, corpus.hashes | kit.hashes())
+    return Scope(whole, own if is_kit else own + covered)
+
+
+def _covered(plan: Plan, corpus: Corpus) -> Iterator[Case]:
+    for vector in corpus.cases:
+        is_in_tier = vector.tier in plan.acceptance.tiers
+        if is_in_tier and (case := kit.required(plan, vector)) and _can_be_passed(case):
+            yield case
+
+
+def _can_be_passed(case: Case) -> bool:
+    """Where float64 cannot hold a tenth of a standard error, no answer is conclusive."""
+    return grade(case, Exchange(case.expected), MOST_DIGITS).outcome == "pass"
+
+
+def _drawn(plan: Plan, seed: int) -> Iterator[Case]:
+    """The plan's questions, asked of samples that are drawn from the seed."""
+
+    def is_wanted(case: Case) -> bool:
+        return case.area.startswith("mle") and case.tier in ("ordinary", *plan.acceptance.tiers)
+
+    misses = 0
+    for source in fresh_cases.unanswered_cases(seed, is_wanted):
+        model, sample = source.request["model"], source.request["sample"]
+        misses += 1
+        for requirement in plan.requirements:
+            if model in requirement.models and plans.censoring_of(sample) <= {
+                *requirement.censoring
+            }:
+                answered = kit.asked(requirement, model, sample, kit.sample_name(source.id))
+                answered.tier, answered.flags = source.tier, [FRESH]
+                if (case := kit.required(plan, answered)) and _can_be_passed(case):
+                    misses = 0
+                    yield case
+        if misses > _MOST_MISSES:
+            raise AuditError("too few fresh samples suit the plan's requirements")
+
+
+def _check_deviations(plan: Plan, cases: list[Case]) -> None:
+    keys = {name: case.key for case in cases for name in (case.id, case.key)}
+    seen = set()
+    for number, deviation in enumerate(plan.deviations, start=1):
+        for name in deviation.cases:
+            where = f"the plan's deviation {number}: `cases` holds {name!r:.80}"
+            if name not in keys:
+                raise AuditError(f"{where}, which is not a case of this plan")
+            if keys[name] in seen:
+                raise AuditError(f"{where}, which already has a reason")
+            seen.add(keys[name])

@@ -1,0 +1,126 @@
+"""Text to columns of cells."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import deepcopy
+
+import numpy as np
+
+from lognorm_audit.datafiles import separators
+from lognorm_audit.datafiles.cells import is_number
+from lognorm_audit.datafiles.column import Column
+from lognorm_audit.datafiles.layout import Reading
+from lognorm_audit.datafiles.separators import SEPARATORS, split_line, split_rows
+from lognorm_audit.datafiles.source import check_size
+from lognorm_audit.datafiles.table import make_table
+from lognorm_audit.support.errors import AuditError
+
+_COMMENT = re.compile(r"^(?:```|#(?: |[A-Z]?[a-z])).*", re.MULTILINE)  # but not #N/A or #12
+_LOOK_AT = 20_000  # characters at each end of the file
+LARGE = 20_000  # lines, from which Arrow repays its import
+
+
+def read_text(text: str, reading: Reading) -> tuple[list[Column], list[int]]:
+    """The columns, and the blank rows between rows of data."""
+    check_size(lines := text.count("\n"), 0)
+    separator = reading.layout.separator
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        names = {character: name for name, character in SEPARATORS.items()}
+        separator, text = separator or names.get(declared[1]), text[declared.end() - 1 :]
+    separator = separator or separators.find_separator(_outer_lines(text), reading.layout)
+    reading.decided["separator"] = separator
+    if separator not in ("space", "none"):
+        check_size(lines, lines + text.count(SEPARATORS[separator]))
+    if lines > LARGE:
+        with suppress(ImportError, ValueError, AuditError):  # the slow way reads it, or says why
+            return _read_large(text, lines, separator, reading)
+    return make_table(*_split(text, separator), reading)
+
+
+def _read_large(
+    text: str, lines: int, separator: str, reading: Reading
+) -> tuple[list[Column], list[int]]:
+    from lognorm_audit.datafiles.columnar import splice
+
+    start, end = text.index("\n", _LOOK_AT) + 1, text.rindex("\n", 0, -_LOOK_AT) + 1
+    head, middle, tail, between = text[:start], text[start:end], text[end:], SEPARATORS[separator]
+    # Arrow knows no comments, and no space before a quotation or between columns.
+    spaced = ("  ", "\t", "\n ", " \n", "< ", "> ") if separator == "space" else ()
+    oddities = ("\n#", f'{between} "', '\n "', *spaced)
+    if any(odd[-1] in middle and odd in text for odd in oddities) or head.count('"') % 2:
+        raise ValueError("the middle is irregular")
+    inner = np.arange(head.count("\n"), lines - tail.count("\n")) + 1
+    rows, outer = _split(head + tail, separator)
+    outer = [line + len(inner) * (line >= int(inner[0])) for line in outer]
+    columns, blank = make_table(rows, outer, trial := deepcopy(reading))
+    kept = np.ones(len(inner), bool)
+    for skipped in reading.layout.skip:
+        kept &= (inner < skipped.start) | (inner >= skipped.stop)
+    columns, reading.notes = splice(columns, middle, inner, kept, between), trial.notes
+    return columns, blank
+
+
+def _split(text: str, separator: str) -> tuple[list[list[str]], Sequence[int]]:
+    """The rows, and the line on which each starts."""
+    if "#" in text or "```" in text:
+        text = _without_comments(text, separator)
+    rows = split_rows(text, separator)
+    if separator == "space":
+        _join_header_words(rows, text[:_LOOK_AT].split("\n"))
+    is_left_open = rows and rows[-1] and "\n" in rows[-1][-1]
+    if len(rows) == text.count("\n") + (not text.endswith("\n")) and not is_left_open:
+        return rows, range(1, len(rows) + 1)
+    return rows, _starting_lines(rows, separator)
+
+
+def _outer_lines(text: str) -> list[str]:
+    """The lines near the start and the end, but for empty ones and comments."""
+    if len(text) > 2 * _LOOK_AT:
+        start, end = text[:_LOOK_AT], text[-_LOOK_AT:]
+        text = (start.rpartition("\n")[0] or start) + "\n" + end.partition("\n")[2]
+    lines = [line for line in text.split("\n") if line.strip() and not _COMMENT.match(line)]
+    return lines[:300] + lines[300:][-300:]
+
+
+def _without_comments(text: str, separator: str) -> str:
+    """Each comment becomes one `#`, unless it names the columns, as NumPy writes it."""
+    first = re.search(r"^(?!#|```).*\S.*", text, re.MULTILINE)
+    start, data = (first.start(), split_line(first[0], separator)) if first else (0, [])
+
+    def replace(comment: re.Match[str]) -> str:
+        bare = comment[0].lstrip("# ")
+        cells = split_line(bare, separator)
+        has_number, is_above = any(map(is_number, cells)), comment.end() < start
+        if comment.end() + 1 == start and 1 < len(cells) == len(data) and not has_number:
+            return bare if any(map(is_number, data)) else "#"
+        if separator == "space":
+            return comment[0] if has_number and comment[0][1] != " " else "#"
+        # `#A1,5` is a row with a label.
+        return comment[0] if any(cells[1:]) and (has_number or not is_above) else "#"
+
+    return _COMMENT.sub(replace, text)
+
+
+def _join_header_words(rows: list[list[str]], lines: list[str]) -> None:
+    """In an aligned table, one space is within a name and more are between names."""
+    first = next((i for i, row in enumerate(rows) if any(map(is_number, row))), 0)
+    for index, line in enumerate(lines[:first]):
+        names = re.split(r"\s{2,}", line.strip())
+        if 1 < len(names) == len(rows[first]) < len(rows[index]):
+            rows[index] = names
+
+
+def _starting_lines(rows: list[list[str]], separator: str) -> list[int]:
+    """Quoted cells may span lines, but a stray quotation mark must not swallow rows of data."""
+    starts, line = [], 1
+    for row in rows:
+        starts.append(line)
+        for cell in row:
+            for inner in cell.split("\n")[1:]:
+                parts = inner.split(SEPARATORS[separator])
+                if len(parts) >= len(row) and any(is_number(part.strip()) for part in parts):
+                    raise AuditError(f"row {starts[-1]} opens a quotation that swallows later rows")
+                line += 1
+        line += 1
+    return starts

@@ -1,0 +1,117 @@
+"""Rows to samples, one for each group."""
+
+import unicodedata
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lognorm_audit.contract.protocol import SAMPLE_KEYS
+from lognorm_audit.datafiles.cells import BETWEEN, EXACT, LEFT, RIGHT, listing, quote
+from lognorm_audit.datafiles.column import Column, Floats, Ints, Mask
+from lognorm_audit.datafiles.layout import Reading
+from lognorm_audit.datafiles.numbers import Numbers, whole_numbers
+from lognorm_audit.datafiles.roles import Roles
+from lognorm_audit.support.errors import AuditError
+from lognorm_fit import Sample
+
+MAX_GROUPS = 10_000
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str  # empty without --by
+    sample: Sample
+    uncounted: Sample | None = None  # each row once, if there is a column of counts
+
+    @property
+    def rows(self) -> int:
+        return sum(len(getattr(self.sample, kind)) for kind in SAMPLE_KEYS)
+
+    @cached_property
+    def tally(self) -> dict[str, int]:
+        counts = {kind: getattr(self.sample, f"{kind}_counts") for kind in SAMPLE_KEYS}
+        return {kind: sum(counts[kind].astype(np.int64).tolist()) for kind in SAMPLE_KEYS}
+
+    def protocol_sample(self) -> dict[str, list[list[float]]]:
+        """The sample as plain lists with equal entries merged, which the reference takes."""
+        lists = {}
+        for kind in SAMPLE_KEYS:
+            merged: dict[tuple[float, ...], int] = defaultdict(int)
+            ends = getattr(self.sample, kind).reshape(-1, 2 if kind == "interval" else 1).tolist()
+            for end, count in zip(ends, getattr(self.sample, f"{kind}_counts"), strict=True):
+                merged[tuple(end)] += int(count)
+            lists[kind] = [[*end, count] for end, count in sorted(merged.items())]
+        return lists
+
+
+def split(by: list[Column], filled: Mask, reading: Reading) -> dict[str, Ints]:
+    """The indices of each group's rows, in order of first appearance."""
+    if not by:
+        return {"": np.flatnonzero(filled)}
+    members, unfitted = defaultdict(list), {}
+    for index, label in enumerate(zip(*(_labels(column, filled) for column in by), strict=True)):
+        if filled[index]:
+            members[" / ".join(label)].append(index)
+        elif any(label):
+            unfitted[" / ".join(label)] = index
+    if len(members) > MAX_GROUPS:
+        raise AuditError(f"{len(members):,} groups is past the limit of {MAX_GROUPS:,}")
+    if names := [quote(name) for name in unfitted if name not in members]:
+        reading.notes.append(f"Groups with no values, and so no fit: {listing(names)}.")
+    return {name: np.array(rows) for name, rows in members.items()}
+
+
+def _labels(column: Column, filled: Mask) -> list[str]:
+    cells, codes = column.encode()
+    labels = np.array([unicodedata.normalize("NFC", cell) for cell in cells], object)
+    column.refuse((labels == "")[codes] & filled, "names no group; fill it in, or pass --skip ROW")
+    spellings: dict[str, str] = {}
+    for code, label in enumerate(labels):
+        other = spellings.setdefault(" ".join(label.casefold().split()), label)
+        if other != label and len(label) > 1:
+            problem = f"and {quote(other)} could be one group or two; spell them alike or apart"
+            column.refuse(codes == code, problem)
+    return list(labels[codes])
+
+
+def make_groups(
+    roles: Roles, members: dict[str, Ints], data: Numbers, counts: Floats, reading: Reading
+) -> list[Group]:
+    if rank := roles.parts.get("rank"):
+        is_plain = (data.sides == EXACT) & (counts == 1)
+        rank.refuse(data.filled & ~is_plain, f"must rank one exact value; or pass --ignore {rank}")
+        ranks = whole_numbers(rank, data.filled, 1, reading)
+        if "total" in roles.parts:
+            totals = whole_numbers(roles.parts["total"], data.filled, 1, reading)
+        else:
+            totals = np.full(len(ranks), min(float(reading.layout.total or 0), 2.0**54))
+        rank.refuse(data.filled & (ranks > totals), "is past the total")
+    groups = []
+    for name, rows in members.items():
+        try:
+            if rank:
+                sample = _ranked_sample(data.high[rows], ranks[rows], totals[rows])
+            else:
+                sample = _sample(data, rows[counts[rows] > 0], counts)
+        except ValueError as error:
+            raise AuditError(f"group {quote(name)}: {error}" if name else str(error)) from error
+        once = _sample(data, rows, np.ones(len(counts))) if "count" in roles.parts else None
+        groups.append(Group(name, sample, once))
+    return groups
+
+
+def _sample(data: Numbers, rows: Ints, counts: Floats) -> Sample:
+    def entries(side: int, *ends: Floats) -> Floats:
+        chosen = rows[data.sides[rows] == side]
+        return np.column_stack([part[chosen] for part in (*ends, counts)])
+
+    exact, left, right = (entries(side, data.high) for side in (EXACT, LEFT, RIGHT))
+    return Sample(exact, left, right, entries(BETWEEN, data.low, data.high))
+
+
+def _ranked_sample(values: Floats, ranks: Floats, totals: Floats) -> Sample:
+    if totals.min() != totals.max():
+        raise ValueError(f"the total is both {totals.min():.0f} and {totals.max():.0f}")
+    return Sample.from_ranks(values, ranks.astype(np.int64).tolist(), int(totals[0]))

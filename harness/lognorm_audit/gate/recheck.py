@@ -1,0 +1,165 @@
+"""Grades a stored record's replies again, and lists whatever the suite does not give."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+
+from lognorm_audit import __version__
+from lognorm_audit.adapters import sheets
+from lognorm_audit.adapters.adapter import Exchange
+from lognorm_audit.contract import plans
+from lognorm_audit.contract.plans import Plan
+from lognorm_audit.contract.record import Record, Result, Run, checksum
+from lognorm_audit.contract.vectors import Case
+from lognorm_audit.corpus import scope
+from lognorm_audit.gate import recheck_format_1, runner, verdict
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.judge import abridged, grade
+from lognorm_audit.support.errors import AuditError
+
+# The named cause of a failure is left to the checksum: it is found in float64, so it can vary.
+_GRADED = {
+    "request": "the request",
+    "expected": "the expected value",
+    "tier": "the tier",
+    "area": "the area",
+    "requirements": "the list of requirements",
+    "required": "the list of required outputs",
+    "outputs": "the count of correct digits",
+    "digits": "the worst count of correct digits",
+    "matched": "the list of matched outputs",
+    "severity": "the severity",
+    "deviation": "the reason for a deviation",
+}
+
+
+def looks_edited(record: Record) -> bool:
+    """What can be seen at once, without grading anything."""
+    if record.format == 1:
+        return recheck_format_1.contradicts_itself(record)
+    if record.seal != checksum(record):
+        return True
+    plan = plans.parse(record.plan.text) if record.plan else None
+    return any(run.verdict != _verdict(plan, run.results) for run in record.runs)
+
+
+def findings(record: Record) -> Iterator[str]:
+    """Each difference between the record and what this suite makes of its replies."""
+    if not record.runs:
+        yield "the record has no run"
+    if record.format == 1:
+        yield from recheck_format_1.findings(record)
+        return
+    if record.seal != checksum(record):
+        yield "the record's checksum is not that of its content, so it was changed after the run"
+    try:
+        plan = plans.parse(record.plan.text, "the stored plan") if record.plan else None
+        corpus, cases = _scope(record, plan)
+    except AuditError as error:
+        yield f"the cases of the run cannot be worked out: {error.message}"
+        return
+    for name in sorted(corpus.hashes.keys() | record.vectors.keys()):
+        if corpus.hashes.get(name) != record.vectors.get(name):
+            yield f"the hash of {name} is not that of the file in lognorm-audit {__version__}"
+    if (left_out := len(corpus.cases) - len(cases)) != record.criteria.not_selected:
+        yield f"{left_out} cases were left out, not {record.criteria.not_selected}"
+    if record.criteria.margin != digits.MARGIN:
+        yield f"the tolerance's margin is {digits.MARGIN:g}, not {record.criteria.margin:g}"
+    if plan:
+        yield from _against_plan(record, plan)
+    for run in record.runs:
+        found = [*_regraded(record, plan, run, cases), *_against_answers(run, cases, corpus.cases)]
+        yield from (f"{run.name}: {finding}" for finding in found)
+
+
+def _scope(record: Record, plan: Plan | None) -> scope.Scope:
+    criteria = record.criteria
+    if criteria.fresh and not 0 < criteria.fresh.count <= max(map(_size, record.runs), default=0):
+        raise AuditError("it cannot have had so many fresh cases")
+    if plan and record.plan:
+        return scope.planned(plan, record.plan.is_kit, criteria.fresh)
+    if criteria.selection is None:
+        raise AuditError("it does not say how they were selected")
+    return scope.selected(criteria.selection, criteria.fresh)
+
+
+def _size(run: Run) -> int:
+    return len(run.results)
+
+
+def _verdict(plan: Plan | None, results: list[Result]) -> str:
+    return verdict.verdict(plan, results) if plan else runner.verdict(results)
+
+
+def _against_plan(record: Record, plan: Plan) -> Iterator[str]:
+    stored, acceptance = record.plan, plan.acceptance
+    assert stored
+    if hashlib.sha256(stored.text.encode()).hexdigest() != stored.sha256:
+        yield "the plan's hash is not that of its text"
+    if stored.source in plans.BUILT_IN and stored.text != plans.read_text(stored.source):
+        yield f"the plan's text is not that of the built-in plan {stored.source}"
+    if record.criteria.digits < acceptance.digits:
+        yield f"{record.criteria.digits:g} digits were asked, fewer than in the plan"
+    if acceptance.printed and record.criteria.printed != acceptance.printed:
+        yield f"the plan says that answers have {acceptance.printed}, not {record.criteria.printed}"
+    if len(record.runs) > 1:
+        yield "a plan validates one product, and the record has several"
+    for run in record.runs:
+        if stored.is_kit != any(file.role == "answers" for file in run.files):
+            yield "a kit is answered in a file, and only a kit is"
+        try:
+            verdict.check_product(plan, {"name": run.name, "version": run.version})
+        except AuditError:
+            yield f"the plan is not for {run.name} {run.version}"
+
+
+def _regraded(record: Record, plan: Plan | None, run: Run, cases: list[Case]) -> Iterator[str]:
+    stored = {result.id: result for result in run.results}
+    if len(stored) < len(run.results):
+        yield "a case is in the record twice"
+    for name in sorted(stored.keys() - {case.id for case in cases}):
+        yield f"{name}: this is not a case of the run"
+    criteria = record.criteria
+    again = [
+        grade(case, _exchange(stored.get(case.id)), criteria.digits, criteria.printed)
+        for case in cases
+    ]
+    if plan:
+        verdict.hold_to_plan(plan, cases, again)
+    for result in again:
+        yield from (f"{result.id}: {text}" for text in _differences(stored.get(result.id), result))
+    if run.verdict != (due := _verdict(plan, again)):
+        yield f"the stored verdict is {run.verdict!r}, and the replies earn {due!r}"
+
+
+def _exchange(result: Result | None) -> Exchange:
+    if result is None:
+        return Exchange({"status": "unsupported"})
+    return Exchange(result.reply, result.kind, result.detail)
+
+
+def _differences(stored: Result | None, again: Result) -> Iterator[str]:
+    if stored is None:
+        yield "the case is missing from the record"
+        return
+    changed = [text for key, text in _GRADED.items() if getattr(stored, key) != getattr(again, key)]
+    if stored.outcome != again.outcome:
+        why = f" ({again.detail})" if again.detail else ""
+        yield f"stored as {stored.outcome!r}, and its reply earns {again.outcome!r}{why}"
+    if changed:
+        yield f"{changed[0]} is not what the suite gives"
+
+
+def _against_answers(run: Run, cases: Sequence[Case], corpus: Sequence[Case]) -> Iterator[str]:
+    stored = {result.id: result.reply for result in run.results}
+    for file in (file for file in run.files if file.role == "answers"):
+        if hashlib.sha256(file.content or b"").hexdigest() != file.sha256:
+            yield f"the hash of {file.name} is not that of the copy in the record"
+        try:
+            replies = sheets.replies(file.content or b"", file.name, cases, corpus)
+        except AuditError as error:
+            yield f"the record's copy of the answers cannot be read: {error.message}"
+            continue
+        for case in cases:
+            reply = stored.get(case.id)
+            if case.id in stored and reply != abridged(replies[case.key], case):
+                yield f"{case.id}: the stored reply is not the one in {file.name}"

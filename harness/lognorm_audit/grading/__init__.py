@@ -1,0 +1,1 @@
+"""The one judge: scales, digits, rounding, the verdict on an answer, and its diagnosis."""

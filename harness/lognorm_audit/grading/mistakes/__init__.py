@@ -1,0 +1,33 @@
+"""The one catalogue of known mistakes, from which `check`, `hunt` and `verify` all diagnose.
+
+Each mistake turns a protocol request into the reply that software with that mistake would give:
+
+>>> request = {"op": "fit", "model": "normal", "sample": {"exact": [1, 2, 3]}}
+>>> round(MISTAKES["divisor"].reply(request)["sigma"], 9)
+1.0
+>>> MISTAKES["half-limit"].reply(request) is None
+True
+
+A "mistake" is any way of answering other than the one that was asked for. Many are sound methods
+or conventions in their own right. They are made in float64, and never decide a verdict.
+"""
+
+from lognorm_audit.grading.mistakes import (
+    data,
+    estimates,
+    factors,
+    mean_limits,
+    methods,
+    moments,
+    question,
+    ros_lines,
+)
+from lognorm_audit.grading.mistakes.mistake import Chain, Mistake, Stage, combinations
+
+__all__ = ["MISTAKES", "Chain", "Mistake", "Stage", "combinations"]
+
+MISTAKES: dict[str, Mistake] = {
+    mistake.name: mistake
+    for module in (data, estimates, question, methods, factors, mean_limits, moments, ros_lines)
+    for mistake in module.MISTAKES
+}

@@ -1,1 +1,0 @@
-"""Reading, fitting and verifying the files that users bring."""
