@@ -1,7 +1,7 @@
 """The command-line options that `fit` and `verify` share."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,6 @@ from lognorm_audit.analysis.fitting.question import FORMAT, Question
 from lognorm_audit.contract import protocol
 from lognorm_audit.contract.methods import MODELS
 from lognorm_audit.datafiles import pairs
-from lognorm_audit.datafiles.numbers import MARKS
-from lognorm_audit.datafiles.separators import SEPARATORS
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import check_paths
 
@@ -83,28 +81,6 @@ def check_output(source: str, target: Path | None) -> None:
         raise AuditError(f"{target} is the data file; name another file to write")
 
 
-def _row_ranges(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> list[range]:
-    ranges = []
-    for text in (part.strip() for whole in texts for part in whole.split(",")):
-        match = re.fullmatch(r"([1-9][0-9]{0,8})(?:-([0-9]{1,9}))?", text)
-        if not match or int(match[2] or match[1]) < int(match[1]):
-            raise click.BadParameter(f"{text!r} is not a row like 27 or a range like 1-3")
-        ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
-    return ranges
-
-
-def _column(name: str, text: str, **settings: Any) -> Any:
-    return click.option(name, metavar="COLUMN", help=text, **settings)
-
-
-def _code(name: str, text: str) -> Any:
-    return click.option(name, metavar="CODE", multiple=True, help=text)
-
-
-def _rows(name: str, text: str) -> Any:
-    return click.option(name, metavar="ROWS", multiple=True, callback=_row_ranges, help=text)
-
-
 MODEL = click.option("--model", type=click.Choice(MODELS), default="lognormal", show_default=True)
 FIXED = click.option(
     "--fixed", metavar="NAME=VALUE...", multiple=True, help="Parameters held at known values."
@@ -141,41 +117,6 @@ _QUANTITIES = (
         help="The constant of ROS's positions, such as 3/8.  [default: 0]",
     ),
 )  # fmt: skip
-_LAYOUT = (
-    _column("--value", "The column of values, by name or by number from 1."),
-    _column("--flag", "The column that says which values are censored."),
-    _code("--left-if", "A flag meaning that the true value is below the number."),
-    _code("--right-if", "A flag meaning that the true value is above the number."),
-    _code("--exact-if", "A flag meaning that the number is the true value."),
-    click.option("--limit", metavar="COLUMN|NUMBER", help="The nondetects' detection limits."),
-    click.option(
-        "--dilution",
-        type=click.FloatRange(1, 1e6, min_open=True),
-        metavar="FACTOR",
-        help="The values are steps of a dilution series: with 2, a 4 means between 2 and 4.",
-    ),
-    _column("--lower", "The lower ends of intervals; empty means open."),
-    _column("--upper", "The upper ends of intervals; empty means open."),
-    _column("--count", "How often each row occurs."),
-    _column("--rank", "Each value's rank, from 1, in a sample of --total."),
-    click.option("--total", metavar="N|COLUMN", help="The size of a ranked sample."),
-    _column("--by", "Split the rows into groups by this column.", multiple=True),
-    _column("--ignore", "A column that has no bearing on the fit.", multiple=True),
-    _code("--missing", "A cell, such as -999, that stands for no value."),
-    _rows("--skip", "Rows to leave out, like 1-3,27."),
-    _rows("--keep", "Rows that are data although they look like a header or a total."),
-    click.option("--decimal", type=click.Choice(list(MARKS)), help="The decimal mark."),
-    click.option("--separator", type=click.Choice(list(SEPARATORS)), help="What parts the cells."),
-    click.option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number."),
-    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),
-)
-
-
-def layout_options(function: Callable[..., None]) -> Callable[..., None]:
-    """Add one option for each field of `reading.Layout`."""
-    for option in reversed(_LAYOUT):
-        function = option(function)
-    return function
 
 
 def quantity_options(function: Callable[..., None]) -> Callable[..., None]:

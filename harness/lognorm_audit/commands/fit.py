@@ -9,7 +9,7 @@ from lognorm_audit import datafiles
 from lognorm_audit.analysis.fitting import display, fitting, limits, rule_display, text
 from lognorm_audit.analysis.fitting.question import ALL, FORMAT, MOMENT_METHODS, Question
 from lognorm_audit.analysis.fitting.rules import RULES, meaning
-from lognorm_audit.commands import data_options
+from lognorm_audit.commands import data_options, file_options
 from lognorm_audit.contract import protocol
 from lognorm_audit.contract.methods import METHODS
 from lognorm_audit.contract.protocol import Message
@@ -52,7 +52,7 @@ MAX_PLOTTED_GROUPS = 24
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--plot", type=click.Path(path_type=Path), help="Write a plot: .png, .svg or .pdf.")
 @click.option("--certify", is_flag=True, help="Prove the maximum in ball arithmetic.")
-@data_options.layout_options
+@file_options.layout_options
 def command(
     file: str,
     rule: str | None,

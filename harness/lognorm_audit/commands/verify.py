@@ -12,7 +12,7 @@ from lognorm_audit.analysis.fitting.question import FORMAT, MOMENT_METHODS, Ques
 from lognorm_audit.analysis.verifying import claims, wording
 from lognorm_audit.analysis.verifying import table as tables
 from lognorm_audit.analysis.verifying.verdict import REFUSALS, Verdict, check_size, judge
-from lognorm_audit.commands import data_options
+from lognorm_audit.commands import data_options, file_options
 from lognorm_audit.contract import protocol
 from lognorm_audit.contract.methods import METHODS
 from lognorm_audit.contract.numbers import MOST_DIGITS
@@ -57,7 +57,7 @@ MAX_DISTINCT_IN_ALL = 50_000
 )  # fmt: skip
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--html", type=click.Path(path_type=Path), help="Write a report to file and sign.")
-@data_options.layout_options
+@file_options.layout_options
 def command(
     file: str,
     claim: tuple[str, ...],
