@@ -2,7 +2,13 @@
 
 from lognorm_fit import aliases
 from lognorm_fit.batch import Fits, fit_many
-from lognorm_fit.errors import BeyondRangeError, NoEstimateError, Reason, UnsupportedError
+from lognorm_fit.errors import (
+    BeyondRangeError,
+    InferredSchemeWarning,
+    NoEstimateError,
+    Reason,
+    UnsupportedError,
+)
 from lognorm_fit.estimators import METHODS, fit
 from lognorm_fit.likelihood.definition import loglik, observed_information, score
 from lognorm_fit.likelihood.information import asymptotic_covariance, expected_information
@@ -19,6 +25,7 @@ __all__ = [
     "BeyondRangeError",
     "Fit",
     "Fits",
+    "InferredSchemeWarning",
     "Limits",
     "Moments",
     "NoEstimateError",

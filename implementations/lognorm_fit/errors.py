@@ -73,3 +73,13 @@ class BeyondRangeError(OverflowError):
     def __init__(self, message: str, limits: Any = None) -> None:
         super().__init__(message)
         self.limits = limits
+
+
+class InferredSchemeWarning(UserWarning):
+    """No `scheme` was given, and a tie between a limit and a value decided it.
+
+    Examples
+    --------
+    >>> issubclass(InferredSchemeWarning, UserWarning)
+    True
+    """

@@ -12,6 +12,7 @@ from lognorm_fit.errors import BeyondRangeError
 from lognorm_fit.estimators import fit
 from lognorm_fit.limits import exact, modified_root, profile, wald
 from lognorm_fit.limits.quantities import Quantity, require_two_parameters
+from lognorm_fit.limits.schemes import SCHEMES
 from lognorm_fit.numerics.inputs import number
 from lognorm_fit.parameters import checked, names_of
 from lognorm_fit.result import Fit
@@ -69,6 +70,7 @@ def confidence_limits(
     fixed: Mapping[str, float] | None = None,
     above: float | None = None,
     future: int | None = None,
+    scheme: str | None = None,
 ) -> Limits:
     """Confidence, tolerance or prediction limits. docs/limits.md has the definitions.
 
@@ -92,6 +94,10 @@ def confidence_limits(
         The value whose "exceedance" is wanted.
     future : int, optional
         How many new values "prediction" limits hold; 1 by default.
+    scheme : {"type-1", "type-2", "unknown", "inferred"}, optional
+        How the sample was censored: by limits set independently of the values, by limits that the
+        failures set, or either. It changes only "modified-root" limits. The default is as
+        "inferred", but with an `InferredSchemeWarning` if a tie decides the scheme.
 
     Returns
     -------
@@ -116,7 +122,7 @@ def confidence_limits(
     8.76, at most 26.67
     >>> censored = Sample(values, left=[(2, 3)])
     >>> limits = confidence_limits(
-    ...     censored, "lognormal", "exceedance", above=20, kind="modified-root"
+    ...     censored, "lognormal", "exceedance", above=20, kind="modified-root", scheme="type-1"
     ... )
     >>> print(f"{limits.lower:.4f} to {limits.upper:.4f}")
     0.0072 to 0.3312
@@ -124,7 +130,9 @@ def confidence_limits(
     tail = tail_of(kind, level, side)
     known = {} if fixed is None else checked(fixed, names_of(model))
     target = Quantity.of(quantity, model, known, p=p, above=above, future=future)
-    target = target._replace(two_sided=side == "two-sided")
+    if scheme is not None and not (isinstance(scheme, str) and scheme in SCHEMES):
+        raise ValueError(f"unknown scheme {scheme!r}: choose from {', '.join(SCHEMES)}")
+    target = target._replace(two_sided=side == "two-sided", scheme=scheme)
     result = _maximum(data, model, known, KINDS[kind], target)
 
     estimate, error, ends = None, None, {-1: -math.inf, 1: math.inf}

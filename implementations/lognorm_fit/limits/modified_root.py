@@ -1,6 +1,7 @@
 """Limits from the modified signed likelihood root r*, for complete and censored samples."""
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import cache
 
@@ -8,9 +9,10 @@ import numpy as np
 import scipy  # which loads scipy.optimize, a slow import, only on first use
 from scipy.special import ndtri
 
-from lognorm_fit.errors import NoEstimateError, Reason, UnsupportedError
+from lognorm_fit.errors import InferredSchemeWarning, NoEstimateError, Reason, UnsupportedError
 from lognorm_fit.limits.adjustment import modified_root
 from lognorm_fit.limits.quantities import Quantity, known_threshold, require_two_parameters
+from lognorm_fit.limits.schemes import SCHEMES, declared
 from lognorm_fit.limits.signed_root import Contour, summit
 from lognorm_fit.limits.standard_sample import StandardSample
 from lognorm_fit.numerics.arrays import Array, Real
@@ -24,6 +26,11 @@ _ANCHORS = np.array([-4.0, -3, -2, -1, 1, 2, 3, 4])
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_ANCHORS))
 # The distances that are tried in turn, a row at a time, for the first solution.
 _WALK = np.sinh(np.concatenate([np.arange(1, 33) / 4, 8 + np.arange(1, 65)])).reshape(-1, 8)
+_TIE = (
+    "the sample was taken to be Type II censored, because each censoring limit equals the extreme "
+    'exact value on its side. Give scheme="type-1" if the limits were set independently of the '
+    'values, as detection limits are, or scheme="type-2" if the failures set them'
+)
 
 
 def check(sample: Sample, model: str, fixed: dict[str, float], target: Quantity) -> None:
@@ -49,10 +56,16 @@ def limit(result: Fit, target: Quantity, sign: int, tail: float) -> float:
     if not math.isfinite(error):
         raise ArithmeticError(f"the {target.name} is beyond the reach of float64")
 
-    def root(distances: Array) -> Array:
-        return modified_root(sample, summit(sample, contour, error * distances))
+    def distance(form: StandardSample) -> float:
+        def root(distances: Array) -> Array:
+            return modified_root(form, summit(form, contour, error * distances))
 
-    shift = error * _first_solution(_smoothed(root), sign * float(ndtri(tail)))
+        return _first_solution(_smoothed(root), sign * float(ndtri(tail)))
+
+    if target.scheme is None and sample.type_two.all() and sample.counts.any():
+        warnings.warn(_TIE, InferredSchemeWarning, stacklevel=3)
+    forms = [declared(sample, form) for form in SCHEMES[target.scheme or "inferred"]]
+    shift = error * sign * max(sign * distance(form) for form in forms)
     if target.name == "sigma":
         return float(transform.sigma_unit * spread * np.exp(shift))
     if target.name == "exceedance":

@@ -27,6 +27,7 @@ class Quantity(NamedTuple):
     above: float = 0.0
     future: int = 1
     two_sided: bool = False  # content and prediction have a two-sided form of their own
+    scheme: str | None = None  # how the sample was censored, for the modified root
 
     @classmethod
     def of(cls, name: str, model: str, fixed: dict[str, float], **given: Any) -> "Quantity":

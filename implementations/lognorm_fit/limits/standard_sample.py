@@ -52,8 +52,10 @@ class StandardSample:
     sides: Array  # 1 for a right limit, -1 for a left one
     counts: Array
     subject: Array  # how many observations are thought to have had each limit
-    spared: Array  # the proportion whose limit on that side, if any, is further out
-    type_two: Array  # whether the limits are the least and the greatest exact value
+    # The proportion with no limit on that side as far in. It is read only at the outermost limit
+    # that censors a score of 0.
+    spared: Array
+    type_two: Array  # whether the limits move with the data; at first, whether they tie with them
 
     @classmethod
     def of(cls, values: Array, sides: Array, counts: Array) -> "StandardSample":
