@@ -3,16 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
+from lognorm_audit.contract import transcripts
 from lognorm_audit.contract.transcripts import PAPERS, Cell
 from lognorm_audit.papers import (
-from lognorm_audit.contract import transcripts
     checksums,
     decision_values,
     kinds,
     published,
     recompute,
     standing,
-    transcripts,
 )
 from lognorm_audit.papers.evidence import sheet
 from lognorm_audit.papers.evidence.formulas import FORMULAS
