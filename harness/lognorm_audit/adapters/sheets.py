@@ -1,21 +1,23 @@
 """File mode: the cases as CSV, and a file of answers, for software that cannot be a process."""
 
-import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from lognorm_audit.adapters import workbooks
+from lognorm_audit.adapters import answer_cells, first_release, workbooks
 from lognorm_audit.contract import protocol
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.vectors import Case, RequiredCase
+from lognorm_audit.datafiles import numerals, results
+from lognorm_audit.datafiles.cells import quote
+from lognorm_audit.datafiles.limits import RESULTS
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import write_atomically
 
-SIZE_LIMIT = 1 << 24  # bytes in a file of answers
+SIZE_LIMIT = RESULTS.size  # bytes in a file of answers
 
 _PARAMETERS = ("mu", "sigma", "threshold", "shape", "location", "scale")
 CASE_COLUMNS = (
@@ -26,12 +28,12 @@ CASE_COLUMNS = (
     *("above", "future", "lowest", "plotting_constant"),
 )
 _WORDS = ("case", "status", "message", "reason")
+_WITHOUT_ANSWER = {"case", "message", "reason"}
 LABELS = ("sample", "requirement", "question")  # for the reader of a kit's answer sheet
 _FLAGS = ("modified", "on_bound")
 _NUMBERS = (*_PARAMETERS, "loglik", "estimate", "lower", "upper", "standard_error", "mean", "sd")
 _ENTRY = re.compile(r"score_[1-3]|(matrix|covariance)_[1-3]_[1-3]")
-_MISSING = ("", ".", "NA")  # as a spreadsheet, SAS and R write it
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how xlsx and xls files begin
+_MISSING = ("", ".", "na", "n/a", "n.a.", "-", "–", "—")  # as SAS, R and people write it
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -72,37 +74,26 @@ def _observations(sample: Message) -> Iterator[Message]:
 
 def read_content(path: Path) -> bytes:
     try:
-        with path.open("rb") as stream:
-            content = stream.read(SIZE_LIMIT + 1)
-    except OSError as error:
-        raise AuditError(f"cannot read {path}: {error.strerror}") from error
-    if len(content) > SIZE_LIMIT:
-        raise AuditError(f"{path} is over the limit of {SIZE_LIMIT >> 20} MiB")
-    return content
+        return results.read_bytes(str(path))
+    except AuditError as error:
+        raise AuditError(f"cannot read {path}: {error.message}") from error
 
 
 def replies(
-    content: bytes, source: str, cases: Sequence[Case], corpus: Sequence[Case]
+    content: bytes,
+    source: str,
+    cases: Sequence[Case],
+    corpus: Sequence[Case],
+    as_first_release: bool = False,
 ) -> dict[str, Message]:
-    """The reply to each case in a file of answers, by its key. Rows may answer all of `corpus`."""
-    # Under a plan a blank row fails, so it can be read. Elsewhere it would hide a failed fit.
-    is_kit = isinstance(cases[0], RequiredCase)
-    keys = {case.key for case in (cases if is_kit else corpus)}
-    scope = "this plan's kit" if is_kit else "this corpus; a kit's answers need its --plan"
-    found: dict[str, Message] = {}
-    for where, cells, decimal_comma in _rows(content, source):
-        key = cells.pop("case", "").lower()
-        if key not in keys:
-            raise AuditError(f"{where}: {key!r:.40} is not a case of {scope}")
-        if key in found:
-            raise AuditError(f"{where}: a second answer for case {key}")
-        is_blank = not cells.keys() - {"message", "reason"}
-        if is_blank and not is_kit:
-            raise AuditError(
-                f"{where}: there is neither an output nor a status; give a status, "
-                "such as error or no_estimate, or remove the row if the case was not tried"
-            )
-        found[key] = _unanswered("its row is blank") if is_blank else _reply(cells, decimal_comma)
+    """The reply to each case in a file of answers, by its key. Rows may answer all of `corpus`.
+
+    `as_first_release` gives the replies that a record of release 0.1.0 holds: the cells' own text.
+    """
+    try:
+        found = _verbatim(content) if as_first_release else _as_typed(content, cases, corpus)
+    except AuditError as error:
+        raise AuditError(f"{source}: {error.message}") from error
     return {case.key: found.get(case.key, _unanswered("the file has no answer")) for case in cases}
 
 
@@ -110,65 +101,140 @@ def _unanswered(why: str) -> Message:
     return {"status": "unsupported", "message": why}
 
 
-def _rows(content: bytes, source: str) -> Iterator[tuple[str, dict[str, str], bool]]:
-    """Each row's place, its filled cells by column, and whether a comma may be a decimal point."""
-    if content.startswith(_WORKBOOKS):
-        rows, decimal_comma, unit = workbooks.answer_rows(content, source), False, "row"
-    else:
-        (rows, decimal_comma), unit = _delimited_rows(content, source), "line"
-    rows = [(line, row) for line, row in rows if "".join(row).strip()]
-    header = [name.strip().lower() for name in rows[0][1]] if rows else []
-    if header[:1] == [""]:  # R and pandas number the rows
-        header, rows = header[1:], [(line, row[1:]) for line, row in rows]
-    _check_header(header, source)
-    for line, row in rows[1:]:
-        where = f"{source}, {unit} {line}"
-        filled = {i: cell.strip() for i, cell in enumerate(row) if cell.strip() not in _MISSING}
-        if any(i >= len(header) or not header[i] for i in filled):
-            raise AuditError(f"{where}: a cell has no column name")
-        cells = {header[i]: cell for i, cell in filled.items() if header[i] not in LABELS}
-        yield where, cells, decimal_comma
+def _is_output(name: str) -> bool:
+    return name in (*_FLAGS, *_NUMBERS) or bool(_ENTRY.fullmatch(name))
 
 
-def _check_header(header: list[str], source: str) -> None:
-    for name in filter(None, header):
-        if name not in (*_WORDS, *LABELS, *_FLAGS, *_NUMBERS) and not _ENTRY.fullmatch(name):
-            raise AuditError(f"{source}: {name!r:.40} is not the name of an output")
-        if header.count(name) > 1:
-            raise AuditError(f"{source}: there are two columns named {name!r}")
-    if "case" not in header:
-        raise AuditError(f"{source}: the first row must name the columns, and one must be 'case'")
+def _name(title: str) -> str | None:
+    """The column that a title spells, in any case and with any mark between its words."""
+    name = re.sub(r"[\s._-]+", "_", title.lower())
+    return name if name in (*_WORDS, *LABELS) or _is_output(name) else None
 
 
-def _delimited_rows(content: bytes, source: str) -> tuple[list[tuple[int, list[str]]], bool]:
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    text = re.sub(r"\Asep=.", "", text)  # Excel's hint
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
-    try:
-        return [(reader.line_num, row) for row in reader], separator != ","
-    except csv.Error as error:
-        raise AuditError(f"cannot read {source}: {error}") from error
+def _as_typed(content: bytes, cases: Sequence[Case], corpus: Sequence[Case]) -> dict[str, Message]:
+    # Under a plan a blank row fails, so it can be read. Elsewhere it would hide a failed fit.
+    is_kit = isinstance(cases[0], RequiredCase)
+    graded = {case.key: case for case in cases}
+    table = results.read(content, _name, workbooks.ANSWERS)
+    columns = _columns(table)
+    outputs = [index for name, index in columns.items() if _is_output(name)]
+    numbers = [row[index] for row in table.rows.values() for index in outputs]
+    mark = answer_cells.decimal_mark(numbers, table.separator)
+    keys = graded.keys() if is_kit else {case.key for case in corpus}
+    found = {}
+    for key, row in _case_rows(table, columns, keys, is_kit).items():
+        filled = {k: i for k, i in columns.items() if table.rows[row][i].lower() not in _MISSING}
+        if not (is_kit or filled.keys() - _WITHOUT_ANSWER):
+            raise AuditError(
+                f"{table.place(row)}: there is neither an output nor a status; give a status, "
+                "such as error or no_estimate, or remove the row if the case was not tried"
+            )
+        if key in graded:
+            asked = graded[key].required_outputs if is_kit else None
+            found[key] = _reply(_values(table, row, filled, asked, mark))
+    return found
 
 
-def _reply(cells: dict[str, str], decimal_comma: bool) -> Message:
+def _columns(table: results.Table) -> dict[str, int]:
+    """Other columns may hold remarks, but nothing that could be an answer under a wrong name."""
+    names = list(map(_name, table.header))
+    if "case" not in names:
+        raise AuditError("a header must name the columns, and one must be 'case'")
+    for index, name in enumerate(names):
+        if name and names.index(name) < index:
+            raise AuditError(f"there are two columns named {name!r}")
+        for row, cells in table.rows.items() if not (name or table.numbers_rows(index)) else ():
+            cell, title = cells[index], table.header[index]
+            if numerals.is_numeral(cell.rstrip("%")) or cell.lower() in protocol.STATUSES[1:]:
+                why = f"{quote(title)} is not the name of an output" if title else "it has no name"
+                raise AuditError(
+                    f"{table.place(row, index)} holds {quote(cell)}, but {why}; rename the "
+                    "column or delete it"
+                )
+    return {name: index for index, name in enumerate(names) if name and name not in LABELS}
+
+
+def _case_rows(
+    table: results.Table, columns: dict[str, int], keys: Collection[str], is_kit: bool
+) -> dict[str, int]:
+    """The number of each case's row. A row of words alone, such as a signature, is passed over."""
+    scope = "this plan's kit" if is_kit else "this corpus; a kit's answers need its --plan"
+    for row, cells in table.titles.items():
+        if any(cell.lower() in keys for cell in cells):
+            raise AuditError(f"{table.place(row)}: a case stands above the header")
+    answers = [index for name, index in columns.items() if name not in _WITHOUT_ANSWER]
+    found: dict[str, int] = {}
+    for row, cells in table.rows.items():
+        key = cells[columns["case"]].lower()
+        if key in found:
+            raise AuditError(f"{table.place(row)}: a second answer for case {key}")
+        if key in keys:
+            found[key] = row
+        elif re.fullmatch("c[0-9a-f]+", key) or any(cells[index] for index in answers):
+            raise AuditError(f"{table.place(row)}: {key!r:.40} is not a case of {scope}")
+    return found
+
+
+def _values(
+    table: results.Table,
+    row: int,
+    filled: dict[str, int],
+    asked: Collection[str] | None,
+    mark: str | None,
+) -> Message:
+    """A cell that cannot be read is refused if it is to be graded, and otherwise kept as it is."""
+    values: Message = {}
+    for name in sorted(filled, key="status".__ne__):  # the status first
+        cell = table.rows[row][filled[name]]
+        is_asked = asked is None or name in asked or name.partition("_")[0] in asked
+        try:
+            values[name] = _value(name, cell, mark)
+        except answer_cells.TypingError as error:
+            if name == "status" or (is_asked and values.get("status", "ok") == "ok"):
+                where = table.place(row, filled[name])
+                raise AuditError(f"{where}: {quote(cell)} {error}") from None
+            values[name] = cell.lower()
+    return {name: values[name] for name in filled}
+
+
+def _value(name: str, cell: str, mark: str | None) -> str | bool:
+    if name in _WORDS and name != "status":
+        return cell
+    answer_cells.check_calculated(cell)
+    if name == "status":
+        return answer_cells.status(cell)
+    return answer_cells.truth(cell) if name in _FLAGS else answer_cells.number(cell, name, mark)
+
+
+def _verbatim(content: bytes) -> dict[str, Message]:
+    rows, has_commas = first_release.read(content)
+    found = {}
+    for cells in rows:
+        values: Message = {}
+        for name, cell in cells.items():
+            if name in _WORDS:
+                values[name] = cell.lower().replace(" ", "_") if name == "status" else cell
+            elif name in _FLAGS:
+                values[name] = _TRUTH.get(cell.lower(), cell)
+            elif _is_output(name):
+                values[name] = cell.lower().replace(",", ".") if has_commas else cell.lower()
+        found[cells.get("case", "").lower()] = _reply(values)
+    return found
+
+
+def _reply(values: Message) -> Message:
+    if not values.keys() - _WITHOUT_ANSWER:
+        return _unanswered("its row is blank")
     reply: Message = {}
     arrays: dict[str, dict[tuple[int, ...], str]] = {}
-    for name, cell in cells.items():
-        if name in _WORDS:
-            reply[name] = cell
-        elif name in _FLAGS:
-            reply[name] = _TRUTH.get(cell.lower(), cell)
-        else:
-            number = cell.lower().replace(",", ".") if decimal_comma else cell.lower()
-            if name in _NUMBERS:
-                reply[name] = number
-            else:
-                array, *indices = name.split("_")
-                arrays.setdefault(array, {})[tuple(map(int, indices))] = number
+    for name, value in values.items():
+        if _ENTRY.fullmatch(name):
+            array, *indices = name.split("_")
+            arrays.setdefault(array, {})[tuple(map(int, indices))] = value
+        elif name != "case":
+            reply[name] = value
     reply |= {name: _array(entries) for name, entries in arrays.items()}
-    return reply | {"status": reply.get("status", "ok").lower().replace(" ", "_")}
+    return reply | {"status": reply.get("status", "ok")}
 
 
 def _array(entries: dict[tuple[int, ...], str]) -> list[Any]:

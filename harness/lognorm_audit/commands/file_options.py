@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lognorm_audit.datafiles.numbers import MARKS
+from lognorm_audit.datafiles.numerals import MARKS
 from lognorm_audit.datafiles.separators import SEPARATORS
 
 
@@ -56,7 +56,7 @@ _LAYOUT = (
     _rows("--skip", "Rows to leave out, like 1-3,27."),
     _rows("--keep", "Rows that are data although they look like a header or a total."),
     click.option("--decimal", type=click.Choice(list(MARKS)), help="The decimal mark."),
-    click.option("--separator", type=click.Choice(list(SEPARATORS)), help="What parts the cells."),
+    click.option("--separator", type=click.Choice(list(SEPARATORS)), help="The column separator."),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),
 )

@@ -58,10 +58,12 @@ def read(name: str, layout: Layout, positive: bool = False) -> DataFile:
 
 def _read(name: str, content: bytes, reading: Reading, positive: bool) -> DataFile:
     formats: list[Any] = []  # of a workbook's numbers
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if source.is_workbook(content):
         from lognorm_audit.datafiles import workbook
 
-        rows, formats = workbook.read_sheet(content, reading)
+        rows, details = workbook.read_sheet(content, reading)
+        workbook.overlay(rows, details.sums)
+        formats = details.formats
         columns, blank_rows = make_table(rows, range(1, len(rows) + 1), reading)
     elif reading.layout.sheet is not None:
         raise AuditError("is not a workbook, so it has no --sheet")
@@ -76,7 +78,7 @@ def _read(name: str, content: bytes, reading: Reading, positive: bool) -> DataFi
     reading.decided |= {part: column.option for part, column in roles.parts.items()}
     numeric = [column for part, column in roles.parts.items() if part != "flag"]
     decimal = numbers.decimal_mark(numeric + roles.named(LIMIT), columns, reading)
-    reading.decided["decimal"], reading.mark = decimal, numbers.MARKS[decimal]
+    reading.decided["decimal"], reading.mark = decimal, decimal
 
     data, main = observations.observe(roles, reading), roles.main
     counts = np.ones(len(data.high))

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from lognorm_audit.datafiles import words
+from lognorm_audit.datafiles import numerals, words
 
 LEFT, EXACT, RIGHT, BETWEEN = -1, 0, 1, 2
 UNCALCULATED = "#FORMULA!"  # stands for a workbook's formula that has no result
+NEVER_CALCULATED = (
+    "a formula that was never calculated; open the workbook in a spreadsheet program, "
+    "recalculate it and save it"
+)
 _LONGEST = 1000  # characters of a number
 
 
@@ -25,12 +29,6 @@ class Written(NamedTuple):
     unit: str
 
 
-# Not Unicode's own compatibility mapping, which would turn 10² into 102.
-_LOOKALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
-    ord(old): ord(new)
-    for olds, new in [("−–‑", "-"), ("≦⩽", "≤"), ("≧⩾", "≥"), ("\u2009\u202f’'", "\xa0")]
-    for old in olds
-}
 # A leading = is refused: it is what ≤ and ≥ become when saved in a Western code page.
 _CELL = re.compile(
     r"(?P<below>(?:nd\s*)?(?:<=?|=<|≤))?(?P<above>>=?|=>|≥)?\s*"
@@ -40,17 +38,11 @@ _CELL = re.compile(
 )
 _BRACKETED = re.compile(r"nd\s*\(<?([^()]+)\)", re.IGNORECASE)
 _SUFFIXES = {"": EXACT, "j": EXACT, "+": RIGHT, "u": LEFT, "uj": LEFT}
-_GROUPED = r"[1-9][0-9]{{0,2}}(?:[{0}\xa0 ][0-9]{{3}})+"
-NUMBER = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:{_GROUPED.format(other)}|[0-9]+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
-        r"(?:[eE][+-]?[0-9]+)?"
-    )
-    for mark, other in (".,", ",.")
-}
 # The usual cells, which need no taking apart. They are too short to leave float64's range.
 PLAIN = r"-?[0-9]{1,30}(?:[.][0-9]{0,30})?(?:[eE][+-]?[0-9]{1,2})?"
-USUAL = {mark: f"(?:[<>] ?)?{PLAIN}".replace("[.]", f"[{mark}]") for mark in ".,"}
+USUAL = {
+    name: f"(?:[<>] ?)?{PLAIN}".replace("[.]", f"[{mark}]") for name, mark in numerals.MARKS.items()
+}
 _END = r"(-?(?!0\d)\d+(?:[.,]\d+)*?(?:e[+-]?\d+)?|[-+]?inf)"
 _TO = r"(?:-|—|~|\.\.\.?|to|bis|à)"
 _RANGES = [  # each gives the lower end, the upper end and the unit
@@ -84,15 +76,14 @@ def take_apart(cell: str) -> Written | None:
     """The parts of `<0.5`, `300+` or `12 mg/L`; None if the cell is no such thing."""
     if len(cell) > _LONGEST:
         return None
-    if not cell.isascii() or "'" in cell:
-        cell = cell.translate(_LOOKALIKES)
+    cell = numerals.tidy(cell)
     if bracketed := _BRACKETED.fullmatch(cell):
         cell = f"<{bracketed[1]}"
     match = _CELL.fullmatch(cell)
     if not match:
         return None
     below, above, number, suffix = match.groups("")
-    if not (NUMBER["."].fullmatch(number) or NUMBER[","].fullmatch(number)):
+    if not numerals.is_numeral(number):
         return None
     marked = _SUFFIXES.get(suffix.lower())
     if marked is None and not words.UNIT.fullmatch(suffix):
@@ -105,18 +96,17 @@ def take_apart(cell: str) -> Written | None:
 
 def take_range(cell: str) -> Written | None:
     """The parts of `[3.5-7]`, `(0, 100]`, `100 to 200` or `over 800`. It may be only a label."""
-    text = cell[:100] if cell.isascii() else cell[:100].translate(_LOOKALIKES)
+    text = numerals.tidy(cell[:100])
     for match in filter(None, (form.fullmatch(text) for form in _RANGES)):
         low, high = ends = ["" if "inf" in end.lower() else end for end in match.groups()[:2]]
         if not any(ends) or (match[3] and not words.UNIT.fullmatch(match[3])):
             continue
         if not all(ends):
             return Written(RIGHT if low else LEFT, low or high, low or high, match[3])
-        for mark, other in (".,", ",."):
-            if all(map(NUMBER[mark].fullmatch, ends)):
-                start, end = (float(e.replace(other, "").replace(",", ".")) for e in ends)
-                if start < end:
-                    return Written(BETWEEN, low, high, match[3])
+        for mark in numerals.MARKS:
+            start, end = (numerals.plain(text, mark) for text in ends)
+            if start and end and float(start) < float(end):
+                return Written(BETWEEN, low, high, match[3])
     return None
 
 
@@ -134,6 +124,15 @@ def is_damaged_number(cell: str) -> bool:
     if words.fold(cell) in words.OPEN_END or words.NO_LIMIT.fullmatch(cell) or take_range(cell):
         return True
     return bool(_DAMAGED.fullmatch(cell[:100])) and not _CHEMICAL.match(cell)
+
+
+def cell_name(row: int, column: int) -> str:
+    """Row 2 and column 1, counted from 0, are `B3`."""
+    letters, rest = "", column + 1
+    while rest:
+        rest, letter = divmod(rest - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"{letters}{row + 1}"
 
 
 def quote(text: str) -> str:

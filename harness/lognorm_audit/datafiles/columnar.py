@@ -23,7 +23,7 @@ class LargeColumn(Column):
     def usual_numbers(self, mark: str) -> tuple[Floats, Ints]:
         is_usual = compute.match_substring_regex(self.cells, f"^{cells.USUAL[mark]}$")
         text = compute.ascii_ltrim(compute.if_else(is_usual, self.cells, _texts(["nan"])[0]), "<> ")
-        text = compute.replace_substring(text, ",", ".") if mark == "," else text
+        text = compute.replace_substring(text, ",", ".") if mark == "comma" else text
         below, above = (_numbers(compute.starts_with(self.cells, s), "int8") for s in "<>")
         return _numbers(text, "float64").copy(), (above - below).astype(np.int64)
 

@@ -1,7 +1,7 @@
 """Text to columns of cells."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 
@@ -12,7 +12,7 @@ from lognorm_audit.datafiles.cells import is_number
 from lognorm_audit.datafiles.column import Column
 from lognorm_audit.datafiles.layout import Reading
 from lognorm_audit.datafiles.separators import SEPARATORS, split_line, split_rows
-from lognorm_audit.datafiles.source import check_size
+from lognorm_audit.datafiles.table import COMMENT as COMMENT
 from lognorm_audit.datafiles.table import make_table
 from lognorm_audit.support.errors import AuditError
 
@@ -21,21 +21,28 @@ _LOOK_AT = 20_000  # characters at each end of the file
 LARGE = 20_000  # lines, from which Arrow repays its import
 
 
-def read_text(text: str, reading: Reading) -> tuple[list[Column], list[int]]:
-    """The columns, and the blank rows between rows of data."""
-    check_size(lines := text.count("\n"), 0)
+def prepare(text: str, reading: Reading, find: Callable[[list[str]], str]) -> tuple[str, str]:
+    """The text, checked for size and without Excel's `sep=` line, and its separator."""
+    reading.limits.check(rows=(lines := text.count("\n")))
     separator = reading.layout.separator
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         names = {character: name for name, character in SEPARATORS.items()}
         separator, text = separator or names.get(declared[1]), text[declared.end() - 1 :]
-    separator = separator or separators.find_separator(_outer_lines(text), reading.layout)
-    reading.decided["separator"] = separator
+    reading.decided["separator"] = separator = separator or find(_outer_lines(text))
     if separator not in ("space", "none"):
-        check_size(lines, lines + text.count(SEPARATORS[separator]))
-    if lines > LARGE:
+        reading.limits.check(cells=lines + text.count(SEPARATORS[separator]))
+    return text, separator
+
+
+def read_text(text: str, reading: Reading) -> tuple[list[Column], list[int]]:
+    """The columns, and the blank rows between rows of data."""
+    text, separator = prepare(
+        text, reading, lambda lines: separators.find_separator(lines, reading.layout)
+    )
+    if (lines := text.count("\n")) > LARGE:
         with suppress(ImportError, ValueError, AuditError):  # the slow way reads it, or says why
             return _read_large(text, lines, separator, reading)
-    return make_table(*_split(text, separator), reading)
+    return make_table(*split(text, separator), reading)
 
 
 def _read_large(
@@ -51,7 +58,7 @@ def _read_large(
     if any(odd[-1] in middle and odd in text for odd in oddities) or head.count('"') % 2:
         raise ValueError("the middle is irregular")
     inner = np.arange(head.count("\n"), lines - tail.count("\n")) + 1
-    rows, outer = _split(head + tail, separator)
+    rows, outer = split(head + tail, separator)
     outer = [line + len(inner) * (line >= int(inner[0])) for line in outer]
     columns, blank = make_table(rows, outer, trial := deepcopy(reading))
     kept = np.ones(len(inner), bool)
@@ -61,7 +68,7 @@ def _read_large(
     return columns, blank
 
 
-def _split(text: str, separator: str) -> tuple[list[list[str]], Sequence[int]]:
+def split(text: str, separator: str) -> tuple[list[list[str]], Sequence[int]]:
     """The rows, and the line on which each starts."""
     if "#" in text or "```" in text:
         text = _without_comments(text, separator)

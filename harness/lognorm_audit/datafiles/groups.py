@@ -1,5 +1,6 @@
 """Rows to samples, one for each group."""
 
+import json
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from lognorm_audit.support.errors import AuditError
 from lognorm_fit import Sample
 
 MAX_GROUPS = 10_000
+Labels = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Group:
     name: str  # empty without --by
     sample: Sample
     uncounted: Sample | None = None  # each row once, if there is a column of counts
+    labels: tuple[str, ...] = ()  # its cell in each column of --by
 
     @property
     def rows(self) -> int:
@@ -46,19 +49,19 @@ class Group:
         return lists
 
 
-def split(by: list[Column], filled: Mask, reading: Reading) -> dict[str, Ints]:
+def split(by: list[Column], filled: Mask, reading: Reading) -> dict[Labels, Ints]:
     """The indices of each group's rows, in order of first appearance."""
     if not by:
-        return {"": np.flatnonzero(filled)}
+        return {(): np.flatnonzero(filled)}
     members, unfitted = defaultdict(list), {}
     for index, label in enumerate(zip(*(_labels(column, filled) for column in by), strict=True)):
         if filled[index]:
-            members[" / ".join(label)].append(index)
+            members[label].append(index)
         elif any(label):
-            unfitted[" / ".join(label)] = index
+            unfitted[label] = index
     if len(members) > MAX_GROUPS:
         raise AuditError(f"{len(members):,} groups is past the limit of {MAX_GROUPS:,}")
-    if names := [quote(name) for name in unfitted if name not in members]:
+    if names := [quote(" / ".join(labels)) for labels in unfitted if labels not in members]:
         reading.notes.append(f"Groups with no values, and so no fit: {listing(names)}.")
     return {name: np.array(rows) for name, rows in members.items()}
 
@@ -77,7 +80,7 @@ def _labels(column: Column, filled: Mask) -> list[str]:
 
 
 def make_groups(
-    roles: Roles, members: dict[str, Ints], data: Numbers, counts: Floats, reading: Reading
+    roles: Roles, members: dict[Labels, Ints], data: Numbers, counts: Floats, reading: Reading
 ) -> list[Group]:
     if rank := roles.parts.get("rank"):
         is_plain = (data.sides == EXACT) & (counts == 1)
@@ -89,7 +92,7 @@ def make_groups(
             totals = np.full(len(ranks), min(float(reading.layout.total or 0), 2.0**54))
         rank.refuse(data.filled & (ranks > totals), "is past the total")
     groups = []
-    for name, rows in members.items():
+    for name, (labels, rows) in zip(_names(list(members)), members.items(), strict=True):
         try:
             if rank:
                 sample = _ranked_sample(data.high[rows], ranks[rows], totals[rows])
@@ -98,8 +101,20 @@ def make_groups(
         except ValueError as error:
             raise AuditError(f"group {quote(name)}: {error}" if name else str(error)) from error
         once = _sample(data, rows, np.ones(len(counts))) if "count" in roles.parts else None
-        groups.append(Group(name, sample, once))
+        groups.append(Group(name, sample, once, labels))
     return groups
+
+
+def _names(groups: list[Labels]) -> list[str]:
+    """Labels that hold a slash are quoted if two groups would otherwise have one name."""
+
+    def quoted(label: str) -> str:
+        return json.dumps(label, ensure_ascii=False) if {"/", '"'} & set(label) else label
+
+    names = [" / ".join(labels) for labels in groups]
+    if len(set(names)) == len(names):
+        return names
+    return [" / ".join(map(quoted, labels)) for labels in groups]
 
 
 def _sample(data: Numbers, rows: Ints, counts: Floats) -> Sample:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from lognorm_audit.datafiles.limits import DATA, Limits
 from lognorm_audit.support.errors import AuditError
 
 
@@ -46,7 +47,8 @@ class Reading:
     """The account of one reading, to which each step adds."""
 
     layout: Layout
-    mark: str = "."  # the decimal mark
+    mark: str = "point"  # the decimal mark
+    limits: Limits = DATA
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     decided: dict[str, Any] = field(default_factory=dict)  # by the field of Layout

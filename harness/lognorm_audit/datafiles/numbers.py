@@ -7,15 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lognorm_audit.datafiles import cells, words
-from lognorm_audit.datafiles.cells import EXACT, NUMBER, Stored, take_apart, take_range
+from lognorm_audit.datafiles import cells, numerals, words
+from lognorm_audit.datafiles.cells import EXACT, Stored, take_apart, take_range
 from lognorm_audit.datafiles.column import Column, Ints, Mask
 from lognorm_audit.datafiles.column import Floats as Floats
 from lognorm_audit.datafiles.layout import Reading
 from lognorm_audit.support.errors import AuditError
-
-MARKS = {"point": ".", "comma": ","}
-_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # a thousand, or about one
 
 
 @dataclass
@@ -39,18 +36,17 @@ def decimal_mark(columns: Sequence[Column], every: Sequence[Column], reading: Re
     """The mark that the columns' own cells prove; a point where nothing speaks against it."""
     if reading.layout.decimal:
         return reading.layout.decimal
-    if (doubtful := next(_numbers(columns, ","), None)) is None:
-        for column in columns:
-            _refuse_doubtful_point(column, every, reading)
-        return "point"
-    if (proof := _proof(columns, ",")) is None:
-        raise _either(*doubtful)
-    if not NUMBER[","].fullmatch(proof):
-        return "point"
-    if (doubtful := next(_numbers(columns, "."), None)) and _proof(columns, ".") is None:
-        raise _either(*doubtful)
-    reading.notes.append("The decimal mark is a comma.")
-    return "comma"
+    found = list(_numbers(columns, ","))
+    found += _numbers(columns, ".") if found else []
+    try:
+        mark = numerals.decimal_mark(number for _, _, number in found)
+    except numerals.DoubtfulMarkError as doubt:
+        raise _either(*next(place for place in found if place[2] == doubt.number)) from None
+    for column in () if found else columns:
+        _refuse_doubtful_point(column, every, reading)
+    if mark == "comma":
+        reading.notes.append("The decimal mark is a comma.")
+    return mark
 
 
 def _numbers(columns: Sequence[Column], mark: str) -> Iterator[tuple[Column, int, str]]:
@@ -60,11 +56,6 @@ def _numbers(columns: Sequence[Column], mark: str) -> Iterator[tuple[Column, int
             may_hold = (mark in cell or not cell.isascii()) and type(cell) is not Stored
             if may_hold and (written := take_apart(cell) or take_range(cell)):
                 yield from ((column, index, n) for n in written[1:3] if mark in n)
-
-
-def _proof(columns: Sequence[Column], mark: str) -> str | None:
-    """A number in which `mark` can be read in only one way."""
-    return next((n for _, _, n in _numbers(columns, mark) if not _EITHER.fullmatch(n)), None)
 
 
 def _either(column: Column, index: int, number: str) -> Exception:
@@ -78,7 +69,9 @@ def _either(column: Column, index: int, number: str) -> Exception:
 
 def _refuse_doubtful_point(column: Column, every: Sequence[Column], reading: Reading) -> None:
     """`1.234` is about one, unless the rest of the file suggests points between thousands."""
-    if _proof([column], ".") or not (pointed := list(_numbers([column], "."))):
+    if not all(numerals.is_ambiguous(number) for _, _, number in _numbers([column], ".")):
+        return
+    if not (pointed := list(_numbers([column], "."))):
         return
     whole = [float(cell) for cell in column.sample.values() if re.fullmatch("[0-9]+", cell)]
     largest = max(abs(float(number)) for _, _, number in pointed)
@@ -87,7 +80,7 @@ def _refuse_doubtful_point(column: Column, every: Sequence[Column], reading: Rea
         max(whole, default=0) > 10 * largest
         or max(stored, default=0) > 100 * largest
         or (whole and reading.decided.get("separator") == "semicolon")
-        or any(not NUMBER["."].fullmatch(number) for _, _, number in _numbers(every, ","))
+        or any(not numerals.plain(number, "point") for _, _, number in _numbers(every, ","))
     ):
         raise _either(*pointed[0])
 
@@ -116,7 +109,7 @@ def parse(column: Column, reading: Reading) -> Numbers:
         else:
             raise AuditError(f"{column.about(index)} is one of many cells that are not numbers")
     numbers.low[rows], high[rows], sides[rows] = found[codes].T
-    for code_of_none in (code.replace(mark, ".") for code in missing):
+    for code_of_none in (code.replace(numerals.MARKS[mark], ".") for code in missing):
         if re.fullmatch(cells.PLAIN, code_of_none):  # -999 also stands for -999.0
             high[(high == float(code_of_none)) & (sides == EXACT)] = np.nan
     return numbers
@@ -124,12 +117,13 @@ def parse(column: Column, reading: Reading) -> Numbers:
 
 def _to_float(column: Column, index: int, number: str, reading: Reading) -> float:
     mark, layout = reading.mark, reading.layout
-    if not NUMBER[mark].fullmatch(number):
-        problem = f"is not a number with a decimal {reading.decided['decimal']}, as the others are"
-    elif " " in number and not (layout.decimal or layout.separator or mark in number):
+    if (text := numerals.plain(number, mark)) is None:
+        problem = f"is not a number with a decimal {mark}, as the others are"
+    elif " " in number and not (
+        layout.decimal or layout.separator or numerals.MARKS[mark] in number
+    ):
         problem = "could be one number or two; for one, pass --separator none"
     else:
-        text = re.sub(rf"[^-+0-9eE{mark}]", "", number).replace(",", ".")
         if math.isfinite(value := float(text)) and (value or not re.match(r"[^eE]*[1-9]", text)):
             return value
         problem = "is beyond the range of float64"

@@ -6,7 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from lognorm_audit.datafiles import flags, units, words
-from lognorm_audit.datafiles.cells import BETWEEN, EXACT, LEFT, RIGHT, UNCALCULATED, quote
+from lognorm_audit.datafiles.cells import (
+    BETWEEN,
+    EXACT,
+    LEFT,
+    NEVER_CALCULATED,
+    RIGHT,
+    UNCALCULATED,
+    quote,
+)
 from lognorm_audit.datafiles.column import Column, Mask
 from lognorm_audit.datafiles.layout import Reading
 from lognorm_audit.datafiles.numbers import Numbers, parse
@@ -37,11 +45,7 @@ def observe(roles: Roles, reading: Reading) -> Numbers:
 def _check_formulas(column: Column, is_used: bool, reading: Reading) -> None:
     if "sheet" in reading.decided and UNCALCULATED in column.distinct:
         row = column.rows[column.cells.index(UNCALCULATED)]
-        reading.doubt(
-            f"row {row}, column {column} has a formula that was never calculated; open the "
-            "workbook in a spreadsheet program, recalculate it and save it",
-            stops=is_used,
-        )
+        reading.doubt(f"row {row}, column {column} has {NEVER_CALCULATED}", stops=is_used)
 
 
 def _from_values(column: Column, reading: Reading) -> Numbers:

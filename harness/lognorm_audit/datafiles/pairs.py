@@ -4,19 +4,11 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 
+from lognorm_audit.datafiles import numerals
 from lognorm_audit.support.errors import AuditError
 
 NAME = r"[A-Za-z][\w.-]*"
 _LARGEST = Decimal("1.79e308")
-
-
-def _form(mark: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"\d{{1,50}}|[1-9]\d{{0,2}}(?:{thousands}\d{{3}}){{1,16}}"
-    digits = rf"(?:{whole})(?:{mark}\d{{0,400}})?|{mark}\d{{1,400}}"
-    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d{{1,3}})?", re.ASCII)
-
-
-_FORMS = {"point": _form(r"\.", ","), "comma": _form(",", r"\.")}
 
 
 class NotANumberError(ValueError):
@@ -25,42 +17,31 @@ class NotANumberError(ValueError):
 
 def decimal_mark(texts: Iterable[str], stated: str | None = None) -> str:
     """The one mark under which all the numbers can be read. `stated` settles a doubt."""
-    numbers = [_plain(text) for text in texts]
-    proofs = {}
-    for number in numbers:
-        marks = [mark for mark, form in _FORMS.items() if form.fullmatch(number)]
-        if len(marks) == 1:
-            proofs[marks[0]] = number
+    numbers = list(filter(numerals.is_numeral, texts))
+    proofs = {
+        mark: number
+        for number in numbers
+        for mark, other in (("point", "comma"), ("comma", "point"))
+        if numerals.plain(number, other) is None
+    }
     if len(proofs) == 2:
         raise AuditError(f"{proofs['point']} and {proofs['comma']} have different decimal marks")
-    commas = [number for number in numbers if "," in number and _FORMS["comma"].fullmatch(number)]
-    if proofs:
-        mark = next(iter(proofs))
-        # Nobody who prints decimal commas also writes 1.234 for a thousand and more.
-        points = [number for number in numbers if "." in number and "," not in number]
-        if mark == "comma" and points and _FORMS[mark].fullmatch(points[0]):
-            raise AuditError(f"{points[0]} and {proofs[mark]} have different decimal marks")
-        return mark
-    if commas and stated is None:
-        raise AuditError(
-            f"{commas[0]} could be {commas[0].replace(',', '.')} or {commas[0].replace(',', '')}; "
-            "write it as one of those"
-        )
-    return stated if commas and stated else "point"
+    try:
+        return numerals.decimal_mark(numbers)
+    except numerals.DoubtfulMarkError as doubt:
+        if "comma" in proofs:
+            problem = f"{doubt.number} and {proofs['comma']} have different decimal marks"
+            raise AuditError(problem) from None
+        if mark := "point" if proofs else stated:
+            return mark
+        raise AuditError(f"{doubt.number} {doubt}; write it as one of those") from None
 
 
 def number(text: str, mark: str) -> Decimal:
-    plain = _plain(text)
-    if not _FORMS[mark].fullmatch(plain):
+    plain = numerals.plain(text, mark)
+    if plain is None or re.search(r"[eE].?\d{4}", plain) or abs(Decimal(plain)) > _LARGEST:
         raise NotANumberError(text)
-    plain = plain.replace(",", "") if mark == "point" else plain.replace(".", "").replace(",", ".")
-    if abs(value := Decimal(plain)) > _LARGEST:
-        raise NotANumberError(text)
-    return value
-
-
-def _plain(text: str) -> str:
-    return text.strip().replace("−", "-")
+    return Decimal(plain)
 
 
 def known_name(text: str, names: Collection[str]) -> str | None:

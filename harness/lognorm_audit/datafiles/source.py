@@ -1,17 +1,15 @@
-"""A file's bytes and text, and the size limits."""
+"""A file's bytes and text."""
 
 import codecs
 import re
 import sys
 from contextlib import suppress
 from pathlib import Path
+from zipfile import ZipFile
 
 from lognorm_audit.datafiles.layout import Reading
+from lognorm_audit.datafiles.limits import DATA, Limits, in_words
 from lognorm_audit.support.errors import AuditError
-
-MAX_BYTES = 200_000_000
-MAX_ROWS = 5_000_000
-MAX_CELLS = 50_000_000
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts like UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,31 +24,31 @@ _STRAY_BYTES = {
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
 
 
-def read_bytes(name: str) -> bytes:
+def read_bytes(name: str, limits: Limits = DATA) -> bytes:
     """The content of a file, or of standard input for `-`."""
-    too_large = AuditError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+    too_large = AuditError(f"the file is larger than the limit of {in_words(limits.size)}")
     try:
         if name == "-":
-            content = sys.stdin.buffer.read(MAX_BYTES + 1)
-        elif Path(name).stat().st_size > MAX_BYTES:
+            content = sys.stdin.buffer.read(limits.size + 1)
+        elif Path(name).stat().st_size > limits.size:
             raise too_large
         else:
             with Path(name).open("rb") as stream:
-                content = stream.read(MAX_BYTES + 1)
+                content = stream.read(limits.size + 1)
     except OSError as error:
         raise AuditError(f"cannot be read: {error.strerror}") from error
-    if len(content) > MAX_BYTES:
+    if len(content) > limits.size:
         raise too_large
     return content
 
 
-def check_size(rows: int, cells: int) -> None:
-    if rows > MAX_ROWS:
-        raise AuditError(
-            f"{rows:,} rows is past the limit of {MAX_ROWS:,}; give repeated values a count column"
-        )
-    if cells > MAX_CELLS:
-        raise AuditError(f"{cells:,} cells is past the limit of {MAX_CELLS:,}; drop unused columns")
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def check_unpacked(archive: ZipFile, limits: Limits) -> None:
+    if sum(entry.file_size for entry in archive.infolist()) > limits.unpacked:
+        raise AuditError(f"unpacks to more than the limit of {in_words(limits.unpacked)}")
 
 
 def decode(content: bytes, reading: Reading) -> str:

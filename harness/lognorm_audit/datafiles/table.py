@@ -11,12 +11,11 @@ from lognorm_audit.datafiles.cells import is_number, listing, quote
 from lognorm_audit.datafiles.column import Column
 from lognorm_audit.datafiles.header import Row, filled
 from lognorm_audit.datafiles.layout import Reading
-from lognorm_audit.datafiles.source import check_size
+from lognorm_audit.datafiles.limits import DATA
 from lognorm_audit.support.errors import AuditError
 
 COMMENT = ["#"]  # the row that stands for one
 _WIDTHS = re.compile(r"(?i)\d+[sdn](\t\d+[sdn])+")  # under the header of an RDB file
-_MAX_COLUMNS = 16_384
 _MOST_NOTES = 5
 
 
@@ -70,9 +69,7 @@ def _columns(
 ) -> list[Column]:
     lengths = set(map(len, rows))
     width = max(*lengths, len(names))
-    check_size(len(rows), len(rows) * width)
-    if width > _MAX_COLUMNS:
-        raise AuditError(f"{width:,} columns is past the limit of {_MAX_COLUMNS:,}")
+    DATA.check(len(rows), len(rows) * width, width)
     if separator and 0 < len(names) < width:
         _refuse_long_rows(names, rows, lines, separator)
     padded = rows if lengths == {width} else [row + [""] * (width - len(row)) for row in rows]

@@ -30,7 +30,7 @@ def check_pair(one: Column, ones: Numbers, other: Column, others: Numbers) -> No
         raise AuditError(f"columns {one} and {other} are in different units; convert one of them")
 
 
-def check_columns(roles: Roles, data: Numbers, members: dict[str, Ints]) -> None:
+def check_columns(roles: Roles, data: Numbers, members: dict[tuple[str, ...], Ints]) -> None:
     labels = roles.named(words.UNITS)
     of_limits = [column for column in labels if column.is_named(words.LIMIT)]
     for rows in members.values() if "limit" in roles.parts else ():

@@ -15,19 +15,23 @@ from lognorm_audit.datafiles.evidence import LIKELY, Profile
 from lognorm_audit.datafiles.layout import Reading
 from lognorm_audit.datafiles.numbers import Numbers
 from lognorm_audit.datafiles.sheet_details import Details, Format
-from lognorm_audit.datafiles.source import check_size
 from lognorm_audit.support.errors import AuditError
 
 # In a number format: the codes for digits, padding, colours and conditions
 _NOT_SHOWN = r'"([^"]*)"|\\(.)|[_*].|\[.*?\]|General|[Ee][+-]|[0#?.,@]'
 
 
-def read_sheet(content: bytes, reading: Reading) -> tuple[list[list[str]], list[Format]]:
+def read_sheet(
+    content: bytes, reading: Reading, usual: str | None = None
+) -> tuple[list[list[str]], Details]:
+    """The sheet that is asked for, or has the `usual` name, or is the only one with numbers."""
     try:
-        details = _details(content, reading)  # first, as it checks the size
+        details = _details(content, reading)  # first, as it measures the sheets
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheet = book.get_sheet_by_name(name := _choose(book, reading.layout.sheet))
-        check_size(sheet.total_height, sheet.total_height * sheet.total_width)
+        name = _choose(book, details, reading.layout.sheet, usual)
+        details[name].check_size(name)
+        sheet = book.get_sheet_by_name(name)
+        reading.limits.check(sheet.total_height, sheet.total_height * sheet.total_width)
         rows = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
     except (AuditError, KeyboardInterrupt):
         raise
@@ -39,18 +43,22 @@ def read_sheet(content: bytes, reading: Reading) -> tuple[list[list[str]], list[
         if top < len(rows) and column < len(rows[top]) and not is_number(rows[top][column]):
             for row in (row for row in rows[top + 1 : bottom + 1] if any(map(is_number, row))):
                 row[column] = rows[top][column]
-    for (index, column), text in details[name].texts.items():
+    overlay(rows, details[name].texts)
+    reading.notes.append(f"Sheet {name!r}.")
+    reading.decided["sheet"] = name
+    return rows, details[name]
+
+
+def overlay(rows: list[list[str]], texts: dict[tuple[int, int], str]) -> None:
+    for (index, column), text in texts.items():
         rows += [[] for _ in range(index + 1 - len(rows))]
         rows[index] += [""] * (column + 1 - len(rows[index]))
         rows[index][column] = text
-    reading.notes.append(f"Sheet {name!r}.")
-    reading.decided["sheet"] = name
-    return rows, details[name].formats
 
 
 def _details(content: bytes, reading: Reading) -> dict[str, Details]:
     try:
-        return sheet_details.read(content)
+        return sheet_details.read(content, reading.limits)
     except AuditError:
         raise
     except Exception as error:  # calamine forgives more, and may still read the cells
@@ -58,7 +66,7 @@ def _details(content: bytes, reading: Reading) -> dict[str, Details]:
             f"the number formats, formulas and merged cells of every column went unchecked "
             f"({error}); save the workbook again, or as CSV"
         )
-        return defaultdict(Details)
+        return defaultdict(lambda: Details(reading.limits))
 
 
 def _text(cell: object) -> str:
@@ -69,8 +77,17 @@ def _text(cell: object) -> str:
     return str(cell).strip()
 
 
-def _choose(book: calamine.CalamineWorkbook, wanted: str | None) -> str:
+def _choose(
+    book: calamine.CalamineWorkbook,
+    details: dict[str, Details],
+    wanted: str | None,
+    usual: str | None,
+) -> str:
     def has_numbers(name: str) -> bool:
+        try:
+            details[name].check_size(name)
+        except AuditError:
+            return True  # too large to look at
         rows = islice(book.get_sheet_by_name(name).to_python(), 1000)
         return any(is_number(_text(cell)) for row in rows for cell in row)
 
@@ -81,9 +98,11 @@ def _choose(book: calamine.CalamineWorkbook, wanted: str | None) -> str:
         if not chosen:
             raise AuditError(f"there is no sheet {wanted!r}; the sheets are {names}")
         return chosen[0]
-    filled = names if len(names) == 1 else list(filter(has_numbers, names))
+    named = [name for name in names if usual and words.fold(name) == words.fold(usual)]
+    filled = named or (names if len(names) == 1 else list(filter(has_numbers, names)))
     if len(filled) > 1:
-        raise AuditError(f"the sheets {filled} all hold numbers; choose one with --sheet")
+        how = f"name the one to read {usual}" if usual else "choose one with --sheet"
+        raise AuditError(f"the sheets {filled} all hold numbers; {how}")
     if not filled:
         raise AuditError("no sheet holds numbers")
     return filled[0]

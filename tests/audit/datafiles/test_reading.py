@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lognorm_audit import datafiles
-from lognorm_audit.datafiles import Layout, source
+from lognorm_audit.datafiles import Layout, limits
 from lognorm_audit.support.errors import AuditError
 from tests.audit.user_files import lines, reader, spelt
 
@@ -197,9 +197,9 @@ def test_a_lone_sign_of_mac_roman_may_be_a_footnote_in_windows_1252(read):
 
 def test_files_past_the_limits_are_refused(read, tmp_path):
     with pytest.raises(AuditError, match="limit of 5,000,000"):
-        read("1\n" * (source.MAX_ROWS + 1))
+        read("1\n" * (limits.DATA.rows + 1))
     with (tmp_path / "large").open("wb") as stream:
-        stream.truncate(source.MAX_BYTES + 1)
+        stream.truncate(limits.DATA.size + 1)
     with pytest.raises(AuditError, match="limit of 200 MB"):
         datafiles.read(str(tmp_path / "large"), Layout())
 

@@ -1,22 +1,21 @@
 """A table of claims: a row for each group, and a column for each thing that is claimed."""
 
-import csv
 import hashlib
-import io
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from lognorm_audit.analysis.verifying import claims
-from lognorm_audit.datafiles import Group, Layout, pairs, source
-from lognorm_audit.datafiles.layout import Reading
+from lognorm_audit.datafiles import Group, Layout, pairs, results
+from lognorm_audit.datafiles.cells import NEVER_CALCULATED, UNCALCULATED, Stored
 from lognorm_audit.datafiles.words import fold
 from lognorm_audit.support.errors import AuditError
 
 MAX_GROUPS = 1000
 _EMPTY = ("", "na", "n/a", "-", "none", "open")
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_REMARKS = re.compile(r"notes?|remarks?|comments?|bemerkung(en)?")
 
 Row = dict[str, Decimal | None]
 
@@ -35,68 +34,57 @@ class ClaimsTable:
 
 def find_group(groups: Sequence[Group], name: str) -> Group | None:
     """The group of this name or, failing that, the only one that is spelt much like it."""
-    name = unicodedata.normalize("NFC", name)
-    found = [group for group in groups if group.name == name] or [
-        group for group in groups if name and fold(group.name) == fold(name)
-    ]
-    return found[0] if len(found) == 1 else None
+    return _finder(groups, lambda group: [group.name])([name])
+
+
+def _finder(
+    groups: Sequence[Group], labels_of: Callable[[Group], Sequence[str]]
+) -> Callable[[Sequence[str]], Group | None]:
+    exactly = {tuple(labels_of(group)): group for group in groups}
+    loosely: dict[tuple[str, ...], Group | None] = {}
+    for labels, group in exactly.items():
+        folded = tuple(map(fold, labels))
+        loosely[folded] = None if folded in loosely else group
+
+    def find(labels: Sequence[str]) -> Group | None:
+        composed = tuple(unicodedata.normalize("NFC", label) for label in labels)
+        return exactly.get(composed) or loosely.get(tuple(map(fold, labels)))
+
+    return find
 
 
 def read(name: str, groups: Sequence[Group], model: str, layout: Layout) -> ClaimsTable:
     shown = "standard input" if name == "-" else name
+    labels, names = {"group", *map(fold, layout.by)}, claims.names(model)
     try:
-        content = source.read_bytes(name)
-        columns, rows = _claims(_cells(content), groups, model, layout)
+        content = results.read_bytes(name)
+        table = results.read(
+            content, lambda title: fold(title) in labels or pairs.known_name(title, names), "Claims"
+        )
+        columns, rows = _claims(table, groups, model, layout)
     except AuditError as error:
         raise AuditError(f"{shown}: {error.message}") from error
     return ClaimsTable(shown, hashlib.sha256(content).hexdigest(), columns, rows)
 
 
-def _cells(content: bytes) -> dict[int, list[str]]:
-    """The rows that hold anything, by their number."""
-    if content.startswith(_WORKBOOKS):
-        from lognorm_audit.datafiles import workbook
-
-        rows = workbook.read_sheet(content, Reading(Layout()))[0]
-    else:
-        text = source.decode(content, Reading(Layout()))
-        header = text.lstrip("\n").partition("\n")[0]
-        # A lone column has no separator, so its commas are decimal ones.
-        separator = next((mark for mark in "\t;," if mark in header), "\t")
-        try:
-            rows = list(csv.reader(io.StringIO(text), delimiter=separator))
-        except csv.Error as error:
-            raise AuditError(f"is not a table: {error}") from error
-    stripped = ([cell.strip() for cell in row] for row in rows)
-    return {number: row for number, row in enumerate(stripped, 1) if any(row)}
-
-
 def _claims(
-    cells: dict[int, list[str]], groups: Sequence[Group], model: str, layout: Layout
+    table: results.Table, groups: Sequence[Group], model: str, layout: Layout
 ) -> tuple[list[str], dict[str, Row]]:
-    if len(cells) < 2:
+    if not table.rows:
         raise AuditError("needs a header, like well,mu,sigma, and a row of claims under it")
-    header = cells.pop(min(cells))
-    if len(cells) > MAX_GROUPS:
-        raise AuditError(f"{len(cells):,} rows of claims is past the limit of {MAX_GROUPS:,}")
-    for number, row in cells.items():
-        if any(row[len(header) :]):
-            raise AuditError(
-                f"row {number} has more cells than the header; with decimal commas, part the "
-                "cells by semicolons"
-            )
-        row += [""] * (len(header) - len(row))
-    used = [i for i, title in enumerate(header) if title or any(row[i] for row in cells.values())]
-    labels, columns = _columns({i: header[i] for i in used}, model, layout.by)
-
-    written = [row[i] for row in cells.values() for i in columns if row[i].lower() not in _EMPTY]
+    if len(table.rows) > MAX_GROUPS:
+        raise AuditError(f"{len(table.rows):,} rows of claims is past the limit of {MAX_GROUPS:,}")
+    labels, columns = _columns(table, model, layout.by)
+    written = [row[i] for row in table.rows.values() for i in columns if not _is_empty(row[i])]
     if not written:
         raise AuditError("holds no claim")
-    mark = pairs.decimal_mark(written, layout.decimal)
+    mark = pairs.decimal_mark((c for c in written if type(c) is not Stored), layout.decimal)
+    has_each_label = len(labels) == len(layout.by)
+    find = _finder(groups, lambda group: group.labels if has_each_label else [group.name])
     rows: dict[str, Row] = {}
-    for number, row in cells.items():
+    for number, row in table.rows.items():
         label = " / ".join(row[i] for i in labels)
-        if (group := find_group(groups, label)) is None:
+        if (group := find([row[i] for i in labels])) is None:
             raise AuditError(f"row {number} is about {label!r}, but the data have no such group")
         if group.name in rows:
             hint = f"of {label!r} again" if labels else "again; pass --by for a file with groups"
@@ -106,10 +94,10 @@ def _claims(
 
 
 def _columns(
-    header: dict[int, str], model: str, by: Sequence[str]
+    table: results.Table, model: str, by: Sequence[str]
 ) -> tuple[list[int], dict[int, str]]:
     """The columns that name the group, in the order of --by, and those that hold claims."""
-    titles = {fold(title): i for i, title in header.items()}
+    titles = {fold(title): i for i, title in enumerate(table.header)}
     if all(fold(column) in titles for column in by):
         labels = [titles[fold(column)] for column in by]
     elif "group" in titles:
@@ -117,21 +105,35 @@ def _columns(
     else:
         raise AuditError(f"needs the columns {', '.join(by)}, or one named group, to name its rows")
     columns: dict[int, str] = {}
-    for index in (index for index in header if index not in labels):
-        if (name := pairs.known_name(header[index], claims.names(model))) is None:
+    for index, title in enumerate(table.header):
+        is_blank = not (title or any(row[index] for row in table.rows.values()))
+        if index in labels or is_blank or _REMARKS.fullmatch(fold(title)):
+            continue
+        if (name := pairs.known_name(title, claims.names(model))) in columns.values():
+            raise AuditError(f"has two columns of {name}")
+        if name:
+            columns[index] = name
+        elif title or not table.numbers_rows(index):
             raise AuditError(
-                f"column {header[index] or index + 1!r} is neither named by --by nor a claim, so "
+                f"column {title or index + 1!r} is neither named by --by nor a claim, so "
                 f"rename or delete it; {claims.offer(model)}"
             )
-        if name in columns.values():
-            raise AuditError(f"has two columns of {name}")
-        columns[index] = name
     return labels, columns
 
 
+def _is_empty(cell: str) -> bool:
+    return cell.lower() in _EMPTY
+
+
 def _claim(cell: str, mark: str, row: int, name: str) -> Decimal | None:
+    if cell == UNCALCULATED:
+        raise AuditError(f"row {row}: the claim of {name} is {NEVER_CALCULATED}")
     try:
-        return None if cell.lower() in _EMPTY else pairs.number(cell, mark)
+        return (
+            None
+            if _is_empty(cell)
+            else pairs.number(cell, "point" if type(cell) is Stored else mark)
+        )
     except pairs.NotANumberError:
         raise AuditError(
             f"row {row}: the claim of {name}, {cell[:40]!r}, is not a number"
