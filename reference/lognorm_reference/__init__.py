@@ -1,7 +1,12 @@
 """The oracle: normal and lognormal estimators in mpmath, to any number of confirmed digits."""
 
 from lognorm_reference import aliases
-from lognorm_reference.errors import NoEstimateError, Reason, UnsupportedError
+from lognorm_reference.errors import (
+    InferredSchemeWarning,
+    NoEstimateError,
+    Reason,
+    UnsupportedError,
+)
 from lognorm_reference.estimators import METHODS, fit
 from lognorm_reference.likelihood import loglik, observed_information, score
 from lognorm_reference.likelihood.information import asymptotic_covariance, expected_information
@@ -16,6 +21,7 @@ __all__ = [
     "METHODS",
     "PARAMETERS",
     "Fit",
+    "InferredSchemeWarning",
     "Limits",
     "Moments",
     "NoEstimateError",

@@ -62,3 +62,14 @@ class UnsupportedError(ValueError):
     Traceback (most recent call last):
     lognorm_reference.errors.UnsupportedError: amle needs every parameter to be free
     """
+
+
+class InferredSchemeWarning(UserWarning):
+    """A sample was taken for Type II only because its limits tie with its values.
+
+    Examples
+    --------
+    >>> from lognorm_reference import InferredSchemeWarning
+    >>> InferredSchemeWarning.__base__
+    <class 'UserWarning'>
+    """

@@ -13,6 +13,7 @@ from lognorm_fit.estimators import (
     komori_hirose,
     linear,
     munro_wixley,
+    rank_regression,
     wang_xu_fei,
 )
 from lognorm_fit.mle.maximum import mle
@@ -46,6 +47,9 @@ METHODS = {
     "amle": Method(wang_xu_fei.amle, _TWO),
     "blue": Method(linear.blue, _TWO),
     "gupta": Method(linear.gupta, _TWO),
+    "rank-regression": Method(
+        rank_regression.rank_regression, _TWO, options=("positions", "regress")
+    ),
 }
 
 
@@ -89,7 +93,9 @@ def fit(
     fixed : mapping, optional
         Known parameters, by name.
     **options
-        Those of the method: `tolerance` and `max_steps` for "harter-moore".
+        Those of the method: `tolerance` and `max_steps` for "harter-moore"; `positions` (a
+        constant, 0.375 by default, or "median") and `regress` ("values" or "scores") for
+        "rank-regression".
 
     Returns
     -------

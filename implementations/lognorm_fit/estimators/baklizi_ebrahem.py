@@ -4,7 +4,7 @@ import numpy as np
 
 from lognorm_fit.errors import UnsupportedError
 from lognorm_fit.estimators.order_statistics import Ranked, normal_scores
-from lognorm_fit.numerics.arrays import choose
+from lognorm_fit.estimators.rank_regression import line
 from lognorm_fit.result import Estimate
 from lognorm_fit.sample import Observations
 
@@ -103,8 +103,4 @@ def _right_censored(sample: Observations, model: str) -> Ranked:
 def _least_squares(ranked: Ranked, offset: float) -> Estimate:
     """The normal scores are regressed on the values, not the values on the scores."""
     scores = normal_scores(ranked.ranks.astype(float), ranked.n - ranked.ranks + offset)
-    mean = ranked.y.mean(axis=0)
-    deviation = ranked.y - mean
-    squares = (deviation * deviation).sum(axis=0)
-    spread = choose(squares > 0, squares / ((scores - scores.mean()) @ deviation), 0.0)
-    return ranked.estimate(mean - spread * scores.mean(), spread)
+    return line(ranked, scores, regress="scores")

@@ -39,22 +39,20 @@ class Ranked(NamedTuple):
 
     @classmethod
     def of(cls, sample: Observations, model: str, type_one: bool = False) -> "Ranked":
-        values, positions, n = _ranks(sample, type_one)
-        if len(positions) < 2:
-            raise UnsupportedError("the method needs two exact values or more")
+        values, positions, _ = _ranks(sample, type_one)
         lower = sample.left[0] if len(sample.left) else values[0]
         upper = sample.right[0] if len(sample.right) else values[-1]
+        return cls.at(sample, model, values, positions, lower, upper)
+
+    @classmethod
+    def at(
+        cls, sample: Observations, model: str, values: Array, ranks: Array, lower: Real, upper: Real
+    ) -> "Ranked":
+        if len(ranks) < 2:
+            raise UnsupportedError("the method needs two exact values or more")
         transform = Transform.at(values[0], upper - lower, 0.0 if model == "lognormal" else None)
-        return cls(
-            sample,
-            model,
-            transform,
-            transform(values),
-            positions,
-            n,
-            transform(lower),
-            transform(upper),
-        )
+        y, limits = transform(values), (transform(lower), transform(upper))
+        return cls(sample, model, transform, y, ranks, sample.n, *limits)
 
     def estimate(self, mean: Real, spread: Real) -> Estimate:
         undefined = choose(spread == 0, CODE[Reason.SIGMA_ZERO], CODE[Reason.UNDEFINED])
@@ -88,7 +86,8 @@ def ranks(data: Any) -> tuple[Array, Array, int]:
     return _ranks(as_sample(data), type_one=False)
 
 
-def _ranks(sample: Observations, type_one: bool) -> tuple[Array, Array, int]:
+def sorted_values(sample: Observations) -> Array:
+    """The exact values in order, each as often as it occurs."""
     if not 0 < sample.exact_counts.sum() <= MAX_RANKS:
         raise UnsupportedError(f"the method needs from 2 to {MAX_RANKS} exact values")
     values = sample.exact
@@ -96,6 +95,11 @@ def _ranks(sample: Observations, type_one: bool) -> tuple[Array, Array, int]:
         values = np.repeat(values, sample.exact_counts.astype(np.int64), axis=0)
     if anywhere(values[1:] < values[:-1]):
         values = np.sort(values, axis=0)
+    return values
+
+
+def _ranks(sample: Observations, type_one: bool) -> tuple[Array, Array, int]:
+    values = sorted_values(sample)
     for limits, end, side in ((sample.left, values[0], -1), (sample.right, values[-1], 1)):
         beyond = side * (limits[0] - end) if len(limits) else 0.0
         if len(limits) > 1 or anywhere(beyond < 0 if type_one else beyond != 0):

@@ -71,6 +71,7 @@ def confidence_limits(
     above: float | None = None,
     future: int | None = None,
     scheme: str | None = None,
+    retest: tuple[int, int] | None = None,
 ) -> Limits:
     """Confidence, tolerance or prediction limits. docs/limits.md has the definitions.
 
@@ -98,6 +99,8 @@ def confidence_limits(
         How the sample was censored: by limits set independently of the values, by limits that the
         failures set, or either. It changes only "modified-root" limits. The default is as
         "inferred", but with an `InferredSchemeWarning` if a tie decides the scheme.
+    retest : (k, m), optional
+        Then "prediction" limits hold at least k of m values on each of `future` occasions.
 
     Returns
     -------
@@ -129,7 +132,9 @@ def confidence_limits(
     """
     tail = tail_of(kind, level, side)
     known = {} if fixed is None else checked(fixed, names_of(model))
-    target = Quantity.of(quantity, model, known, p=p, above=above, future=future)
+    target = Quantity.of(quantity, model, known, p=p, above=above, future=future).with_retest(
+        retest
+    )
     if scheme is not None and not (isinstance(scheme, str) and scheme in SCHEMES):
         raise ValueError(f"unknown scheme {scheme!r}: choose from {', '.join(SCHEMES)}")
     target = target._replace(two_sided=side == "two-sided", scheme=scheme)

@@ -43,7 +43,9 @@ def limit(result: Fit, target: Quantity, sign: int, tail: float) -> float:
         k = factors.land_factor(n, s, sign, tail)
     elif target.name == "prediction":
         both_tails = 2 * tail if target.two_sided else tail
-        k = sign * factors.prediction_factor(n, target.future, target.two_sided, both_tails)
+        k = sign * factors.prediction_factor(
+            n, target.future, target.two_sided, both_tails, target.retest
+        )
     elif target.name == "content" and target.two_sided:
         k = sign * factors.content_factor(n, target.p, 2 * tail)
     elif target.name == "content":

@@ -6,7 +6,7 @@ In each, `tail` is the probability that the limits fail.
 import math
 
 import numpy as np
-from scipy.special import erfinv, log_ndtr, ndtr, ndtri
+from scipy.special import betainc, betaincinv, erfinv, ndtr, ndtri
 
 from lognorm_fit.limits import pivots
 from lognorm_fit.numerics.arrays import Array
@@ -69,25 +69,33 @@ def _half_widths(centres: Array, p: float, least: float) -> Array:
     raise ArithmeticError(f"float64 cannot resolve a content of {p}")
 
 
-def prediction_factor(n: float, future: int, two_sided: bool, tail: float) -> float:
-    """For limits that hold all of `future` new values."""
-    # The trapezoidal rule in Z, with a step that resolves the spread of the largest new value
-    step = min(0.5, 0.3 * math.sqrt(n / (1 + 2 * math.log(2 * future))))
+def prediction_factor(
+    n: float, future: int, two_sided: bool, tail: float, retest: tuple[int, int] = (1, 1)
+) -> float:
+    """For limits that hold at least k of m new values, on each of `future` occasions."""
+    # The trapezoidal rule in Z, with a step that resolves the spread of the value that decides
+    m = retest[1]
+    step = min(0.5, 0.3 * math.sqrt(n / (m + 2 * m * math.log(2 * future))))
     z = step * np.arange(-math.ceil(10 / step), math.ceil(10 / step) + 1)
     centres, weights = z / math.sqrt(n), step * np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
-    reaches = np.arange(-8.0, 16.0, 0.5)
+    reaches = np.arange(-8.0, 16.0, 0.5 / math.sqrt(m))
 
     def misses(reach: Array) -> Array:
-        upper = np.add.outer(reach, centres)
+        beyond = ndtr(-np.add.outer(reach, centres))
         if two_sided:  # the centres are symmetric, so the lower limit's tail is the mirror image
-            beyond = ndtr(-upper)
-            log_held = np.log1p(-np.minimum(beyond + beyond[:, ::-1], 1.0))
-        else:
-            log_held = log_ndtr(upper)
-        return np.asarray(-np.expm1(future * log_held) @ weights)
+            beyond = np.minimum(beyond + beyond[:, ::-1], 1.0)
+        with np.errstate(divide="ignore"):
+            log_passes = np.log1p(-_occasion_fails(beyond, *retest))
+        return np.asarray(-np.expm1(future * log_passes) @ weights)
 
     def fails(k: float) -> float:
-        return float(pivots.mean_over_ratio(lambda w: misses(k * w), n - 1, reaches / k))
+        breaks = reaches / k if k else np.ones(1)
+        return float(pivots.mean_over_ratio(lambda w: misses(k * w), n - 1, breaks))
 
-    known_parameters = -float(ndtri(tail / future / (2 if two_sided else 1)))
-    return where_tail_is(tail, fails, known_parameters, 2 / math.sqrt(n))
+    beyond = betaincinv(m - retest[0] + 1, retest[0], tail / future)  # if mu and sigma were known
+    return where_tail_is(tail, fails, -float(ndtri(beyond / (1 + two_sided))), 2 / math.sqrt(n))
+
+
+def _occasion_fails(beyond: Array, k: int, m: int) -> Array:
+    """The probability that fewer than k of m values are held, when each is `beyond` so often."""
+    return beyond if m == 1 else np.asarray(betainc(m - k + 1, k, beyond))

@@ -6,10 +6,11 @@ from scipy.special import ndtri
 
 from lognorm_fit.errors import UnsupportedError
 from lognorm_fit.numerics.arrays import Real
-from lognorm_fit.numerics.inputs import number
+from lognorm_fit.numerics.inputs import number, whole_number
 from lognorm_fit.parameters import names_of
 
 MAX_FUTURE = 1_000_000
+MAX_RETEST = 20  # values on one occasion
 # The quantities besides the parameters, each with the argument that it takes.
 ARGUMENTS = {
     "mean": None,
@@ -26,6 +27,7 @@ class Quantity(NamedTuple):
     p: float = 0.5
     above: float = 0.0
     future: int = 1
+    retest: tuple[int, int] = (1, 1)  # on each future occasion, k of m values are to be held
     two_sided: bool = False  # content and prediction have a two-sided form of their own
     scheme: str | None = None  # how the sample was censored, for the modified root
 
@@ -60,6 +62,18 @@ class Quantity(NamedTuple):
         if (threshold := known_threshold(model, fixed)) is not None and value <= threshold:
             raise ValueError(f"above = {value} is not above the threshold, {threshold}")
         return cls(name, above=value)
+
+    def with_retest(self, retest: Any) -> "Quantity":
+        if retest is None:
+            return self
+        if self.name != "prediction":
+            raise ValueError(f"limits for the {self.name} do not take retest")
+        if not isinstance(retest, list | tuple) or len(retest) != 2:
+            raise ValueError(f"retest {retest!r} is not a pair (k, m)")
+        k, m = (whole_number(part, "in retest,") for part in retest)
+        if not k <= m <= MAX_RETEST:
+            raise ValueError(f"retest ({k}, {m}) does not have k <= m <= {MAX_RETEST}")
+        return self._replace(retest=(k, m))
 
     @property
     def has_estimate(self) -> bool:

@@ -10,6 +10,7 @@ from lognorm_reference.estimators import (
     komori_hirose,
     linear,
     munro_wixley,
+    rank_regression,
     wang_xu_fei,
 )
 from lognorm_reference.likelihood.support import check_support
@@ -45,6 +46,9 @@ METHODS = {
     "amle": Method(wang_xu_fei.amle, TWO),
     "blue": Method(linear.blue, TWO),
     "gupta": Method(linear.gupta, TWO),
+    "rank-regression": Method(
+        rank_regression.rank_regression, TWO, options=("positions", "regress")
+    ),
 }
 
 
@@ -71,7 +75,8 @@ def fit(
     digits : int
         The number of digits to confirm.
     **options
-        `tolerance` and `max_steps`, for "harter-moore".
+        `tolerance` and `max_steps`, for "harter-moore"; `positions` (a constant, 0.375 by default,
+        or "median") and `regress` ("values" or "scores"), for "rank-regression".
 
     Returns
     -------

@@ -1,19 +1,18 @@
 """Baklizi and Ebrahem's least-squares and Persson-Rootzén estimators for right censoring.
 
 y holds the r smallest of n values, on the normal scale. Their Taylor estimator (10) is a special
-case of `wang_xu_fei`.
+case of `wang_xu_fei`, and their recursion for withdrawals one of `rank_regression`.
 """
 
 from fractions import Fraction
 from typing import Any
 
 from lognorm_reference.errors import UnsupportedError
-from lognorm_reference.estimators import closed_form
+from lognorm_reference.estimators import closed_form, rank_regression
 from lognorm_reference.estimators.order_statistics import ranked
 from lognorm_reference.numerics import normal
 from lognorm_reference.numerics.context import mp
 from lognorm_reference.numerics.inputs import Exact, Real
-from lognorm_reference.numerics.matrices import regression
 from lognorm_reference.sample import Sample
 
 
@@ -23,8 +22,7 @@ def least_squares(y: list[Real], n: int, offset: Fraction) -> tuple[Real, Real]:
     Erratum: the plotting positions are illegible; i / (n + offset) reproduces their Tables 2 and 4.
     """
     S = [normal.quantile(i / (n + offset)) for i in range(1, len(y) + 1)]
-    a, b = regression(y, S)
-    return -a / b, 1 / b
+    return rank_regression.line(y, S, regress="scores")
 
 
 def modified_likelihood(y: list[Real], y_L: Real, n: int) -> tuple[Real, Real]:

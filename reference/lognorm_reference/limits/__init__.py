@@ -63,6 +63,8 @@ def confidence_limits(
     *,
     above: Any = None,
     future: Any = None,
+    scheme: str | None = None,
+    retest: Any = None,
     digits: int = 50,
 ) -> Limits:
     """Confidence, tolerance or prediction limits.
@@ -85,6 +87,11 @@ def confidence_limits(
         The value whose exceedance is wanted.
     future : int
         The number of new values that prediction limits hold; 1 by default.
+    scheme : {"type-1", "type-2", "unknown", "inferred"}, optional
+        How the sample was censored, which only "modified-root" limits depend on. Without it they
+        are those of "inferred", with an `InferredSchemeWarning` where a tie decides.
+    retest : (k, m), optional
+        Prediction limits are then to hold k or more of m values on each of `future` occasions.
     digits : int
         The number of digits to confirm.
 
@@ -112,7 +119,9 @@ def confidence_limits(
     """
     if not isinstance(kind, str) or kind not in KINDS:
         raise UnsupportedError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
-    request = read_request(data, model, fixed, quantity, p, above, future, level, side)
+    request = read_request(
+        data, model, fixed, quantity, p, above, future, level, side, scheme, retest
+    )
     half = request.one_sided_level == 0.5
     if request.one_sided_level < 0.5 or (half and not KINDS[kind].allows_median):
         raise ValueError(f"a one-sided level must be above 0.5, not {show(request.level)}")
@@ -128,4 +137,7 @@ def confidence_limits(
                 {sign: KINDS[kind].limit(problem, sign) for sign in request.signs}
             )
 
-    return Limits(*confirm(compute, digits, request.guard))
+    limits = Limits(*confirm(compute, digits, request.guard))
+    if kind == "modified-root" and scheme is None:
+        modified_root.warn_of_a_tie(request)
+    return limits

@@ -8,6 +8,8 @@ at one less the level.
 
 from fractions import Fraction
 from functools import lru_cache
+from math import comb
+from typing import NamedTuple
 
 from lognorm_reference.limits.problem import Problem
 from lognorm_reference.limits.request import Request
@@ -25,7 +27,13 @@ from lognorm_reference.numerics import normal, roots
 from lognorm_reference.numerics.context import mp, mpf
 from lognorm_reference.numerics.inputs import Exact, Real, real
 from lognorm_reference.numerics.precision import asked_error, decades, finer, require, target_digits
-from lognorm_reference.numerics.quadrature import Function, integral, normal_expectation, reach
+from lognorm_reference.numerics.quadrature import (
+    Function,
+    integral,
+    normal_expectation,
+    reach,
+    smoothed,
+)
 
 MAX_CONTENT_SIZE = 10**8
 
@@ -80,34 +88,58 @@ def content_factor(n: int, p: Exact, level: Exact) -> Real:
     return mp.exp(_solve(probability, level, mp.log(half_width(mp.zero, p)), 1 / mp.sqrt(n)))
 
 
-def prediction_factor(n: int, future: int, sides: int, level: Exact) -> Real:
-    """The k for which m + k s, or for two sides m - k s and m + k s, hold all future values."""
+def prediction_factor(
+    n: int, future: int, sides: int, level: Exact, retest: tuple[int, int] = (1, 1)
+) -> Real:
+    """The k for which m + k s, or for two sides m - k s and m + k s, pass on every occasion."""
     one_sided = level if sides == 1 else (1 + Fraction(level)) / 2
-    if future == 1:  # the new value less m is normal, with variance (n + 1) / n
+    values = future * retest[1]
+    if values == 1:  # the new value less m is normal, with variance (n + 1) / n
         return tolerance_factor(n, mp.zero, one_sided) * mp.sqrt(n + 1)
+    plan, factor = Plan(future, *retest), mp.exp if sides == 2 else mp.sinh  # one side's can be < 0
 
-    def probability(log_k: Real) -> Real:
-        def miss(u: Real) -> Real:
-            return _some_value_escapes(u, n, future, sides, target_digits())
+    def probability(v: Real) -> Real:
+        def passes(u: Real) -> Real:
+            return _passes_within(u, n, plan, sides, target_digits())
 
-        far = mp.sqrt((reach() ** 2 + 2 * mp.log(future)) * (n + 1) / n)
-        return 1 - mean_over_w(miss, mp.exp(log_k), n - 1, negligible_from=far)
+        k, far = factor(v), mp.sqrt((reach() ** 2 + 2 * mp.log(values)) * (n + 1) / n)
+        if k > 0:
+            return 1 - mean_over_w(lambda u: 1 - passes(u), k, n - 1, negligible_from=far)
+        return mean_over_w(lambda u: passes(-u), -k, n - 1, negligible_from=far) if k else passes(k)
 
-    bonferroni = normal.quantile(1 - (1 - Fraction(level)) / (sides * future))
-    with finer(mp.log10(future)):
-        return mp.exp(_solve(probability, level, mp.log(bonferroni), 1 / mp.sqrt(n)))
+    bonferroni = normal.quantile(1 - (1 - Fraction(level)) / (sides * future * retest[0]))
+    start = mp.log(bonferroni) if sides == 2 else mp.asinh(bonferroni)
+    with finer(mp.log10(values)):
+        return factor(_solve(probability, level, start, 1 / mp.sqrt(n)))
+
+
+class Plan(NamedTuple):
+    """On each of r occasions, at least k of m values must be within the limits."""
+
+    r: int
+    k: int
+    m: int
+
+    def passes(self, C: Real) -> Real:
+        """B(C)**r, when the limits hold the proportion C."""
+        r, k, m = self
+        return sum(comb(m, j) * C**j * (1 - C) ** (m - j) for j in range(k, m + 1)) ** r
 
 
 @lru_cache(maxsize=8192)
-def _some_value_escapes(u: Real, n: int, future: int, sides: int, digits: int) -> Real:
-    """1 - E[C**future], where C is the proportion within u sigma of m."""
+def _passes_within(u: Real, n: int, plan: Plan, sides: int, digits: int) -> Real:
+    """E[B(C)**r], where C is the proportion below m + u sigma, or within u sigma of m."""
     root_n = mp.sqrt(n)
+    if sides == 1:
+        return smoothed(lambda x: _passes_below(x, plan, digits), u, 1 / root_n)
+    return normal_expectation(
+        lambda z: plan.passes(F(z / root_n + u) - F(z / root_n - u)), even=True
+    )
 
-    def escapes(z: Real) -> Real:
-        content = F(z / root_n + u) - (F(z / root_n - u) if sides == 2 else 0)
-        return 1 - content**future
 
-    return normal_expectation(escapes, even=sides == 2)
+@lru_cache(maxsize=8192)
+def _passes_below(x: Real, plan: Plan, digits: int) -> Real:
+    return plan.passes(F(x))
 
 
 def limit(problem: Problem, sign: int) -> Real:
@@ -124,7 +156,7 @@ def limit(problem: Problem, sign: int) -> Real:
         psi = m + lands_offset(n, s, level)
     elif quantity.name == "prediction":
         psi = m + sign * s * problem.once(
-            prediction_factor, n, request.future, sides, request.level
+            prediction_factor, n, request.future, sides, request.level, request.retest
         )
     elif quantity.name == "content" and sides == 2:
         psi = m + sign * s * problem.once(content_factor, n, request.p, request.level)

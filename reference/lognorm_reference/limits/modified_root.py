@@ -5,13 +5,19 @@ the MLE, and a tilde the highest point at a given psi. l is the log-likelihood o
 observed information. The vector v depends on how the sample was censored.
 """
 
+import warnings
 from bisect import bisect_right
 from collections.abc import Callable
 from functools import cache
 from itertools import accumulate
 from typing import Any
 
-from lognorm_reference.errors import NoEstimateError, PrecisionLostError, Reason
+from lognorm_reference.errors import (
+    InferredSchemeWarning,
+    NoEstimateError,
+    PrecisionLostError,
+    Reason,
+)
 from lognorm_reference.limits.problem import Problem
 from lognorm_reference.limits.quantities import Quantity
 from lognorm_reference.limits.request import INTERVALS, Request
@@ -38,15 +44,16 @@ Vector = Callable[[Real, Real], Any]  # v(mu, sigma), as a column of two
 class ModifiedRoot:
     """r* as a function of psi."""
 
-    def __init__(self, sample: Sample, request: Request, quantity: Quantity) -> None:
+    def __init__(self, sample: Sample, request: Request, quantity: Quantity, scheme: str) -> None:
         self.quantity = quantity
         self.y, self.hat = known_threshold.solve(sample, request.model, request.fixed)
         mu, sigma = self.hat.mu, self.hat.sigma
-        self.v = (
-            fraser_reid_wu(self.y, mu)
-            if is_type_two(sample)
-            else skovgaard(sample, self.y, mu, sigma)
-        )
+        if scheme == "type-2" or (
+            is_type_two(sample) if scheme == "inferred" else not sample.censored
+        ):
+            self.v = fraser_reid_wu(self.y, mu)
+        else:
+            self.v = skovgaard(sample, self.y, mu, sigma, scheme)
         self.psi_hat = quantity.psi(mu, sigma)
         self.v_hat = self.v(mu, sigma)
         by_mu = mp.diff(lambda h: self.v(mu + h * sigma, sigma), 0) / sigma
@@ -105,7 +112,7 @@ def fraser_reid_wu(y: Normal, centre: Real) -> Vector:
     return v
 
 
-def skovgaard(sample: Sample, y: Normal, mu_hat: Real, sigma_hat: Real) -> Vector:
+def skovgaard(sample: Sample, y: Normal, mu_hat: Real, sigma_hat: Real, scheme: str) -> Vector:
     """For fixed limits: E[score(theta hat) l(theta)], over new samples from theta hat.
 
     If z is standard normal under theta hat, then under theta an observation has the standard value
@@ -113,11 +120,12 @@ def skovgaard(sample: Sample, y: Normal, mu_hat: Real, sigma_hat: Real) -> Vecto
     """
     rights = [(lo - mu_hat) / sigma_hat for lo, hi, _ in y.censored if hi is None]
     lefts = [(mu_hat - hi) / sigma_hat for lo, hi, _ in y.censored if lo is None][::-1]
-    sides = [
-        (side, _censoring_at(c), weight)
-        for side, limits, seen in ((1, rights, sample), (-1, lefts, sample.mirrored()))
-        for c, weight in zip(limits, numbers_with_each_limit(seen), strict=True)
-    ]
+    sides = []
+    for side, limits, seen in ((1, rights, sample), (-1, lefts, sample.mirrored())):
+        weights = (
+            fitted_numbers(seen, limits) if scheme == "type-1" else numbers_with_each_limit(seen)
+        )
+        sides += [(side, _censoring_at(c), w) for c, w in zip(limits, weights, strict=True)]
 
     def v(mu: Real, sigma: Real) -> Any:
         a, b = (mu_hat - mu) / sigma, sigma_hat / sigma
@@ -149,6 +157,13 @@ def _censoring_at(c: Real) -> Callable[[Real, Real], list[Real]]:
     return change
 
 
+def fitted_numbers(sample: Sample, limits: list[Real]) -> list[Real]:
+    """How many observations had each right limit c: d / (1 - F(c)), but at most n in all."""
+    numbers = [d / normal.tail(c) for c, (_, d) in zip(limits, sample.right, strict=True)]
+    excess = max(mp.fsum(numbers) / sample.n, 1)
+    return [number / excess for number in numbers]
+
+
 def numbers_with_each_limit(sample: Sample) -> list[Real]:
     """How many observations had each right limit, by the product-limit method."""
     places = sorted(sample.exact + sample.left + sample.right)
@@ -167,14 +182,33 @@ def is_type_two(sample: Sample) -> bool:
     return all(x == least for x, _ in sample.left) and all(x == greatest for x, _ in sample.right)
 
 
+def warn_of_a_tie(request: Request) -> None:
+    """For a request that gives no scheme."""
+    sample = without_void_limits(request.sample, request.threshold)
+    if sample.censored and is_type_two(sample):
+        message = (
+            "every censoring limit ties with an extreme value, so Type II censoring was assumed: "
+            'say scheme="type-2" if that is right, or scheme="type-1" for detection limits or a '
+            "fixed end of test"
+        )
+        warnings.warn(message, InferredSchemeWarning, stacklevel=3)
+
+
 def limit(problem: Problem, sign: int) -> Real:
+    """The lower (-1) or upper (+1) limit. For an unknown scheme it is the wider of two."""
+    scheme = problem.request.scheme
+    schemes = ("type-1", "type-2") if scheme == "unknown" else (scheme,)
+    return sign * max(sign * _limit_under(each, problem, sign) for each in schemes)
+
+
+def _limit_under(scheme: str, problem: Problem, sign: int) -> Real:
     """The first psi, on moving from the estimate, at which r* is -z (upper) or z (lower)."""
     request, quantity = problem.request, problem.quantity
     sample = without_void_limits(request.sample, request.threshold)
     mu, sigma = problem.theta["mu"], problem.theta["sigma"]
     psi_hat, covariance = quantity.psi(mu, sigma), [row[:2] for row in problem.covariance[:2]]
     unit = mp.sqrt(quadratic(covariance, quantity.psi_slopes(mu, sigma)))
-    at_digits = cache(lambda digits: ModifiedRoot(sample, request, quantity))
+    at_digits = cache(lambda digits: ModifiedRoot(sample, request, quantity, scheme))
 
     def excess(t: Real) -> Real:
         """r* less its target, sinh(t) standard errors from the estimate; 0 if it is undefined."""
@@ -191,7 +225,7 @@ def limit(problem: Problem, sign: int) -> Real:
             raise NoEstimateError(Reason.UNDEFINED)
         return roots.root(excess, *cell)
 
-    t = roots.root_in_stages(sign, excess, first_solution)
+    t = roots.root_in_stages((sign, scheme), excess, first_solution)
     require(lambda: abs(excess(t)) <= asked_error(), "the equation of a modified-root limit")
     return quantity.from_psi(psi_hat + unit * mp.sinh(t), problem.theta.get("threshold", 0))
 

@@ -11,6 +11,8 @@ from lognorm_reference.sample import Sample, as_sample, guard_digits
 SIDES = {"two-sided": (-1, 1), "lower": (-1,), "upper": (1,)}
 INTERVALS = ("content", "prediction")  # these have limits, but no estimate
 MAX_FUTURE = 1_000_000
+MAX_RETEST = 20
+SCHEMES = ("type-1", "type-2", "unknown", "inferred")
 
 
 class Request(NamedTuple):
@@ -25,6 +27,8 @@ class Request(NamedTuple):
     future: int
     level: Exact
     signs: tuple[int, ...]
+    scheme: str
+    retest: tuple[int, int]
 
     @property
     def one_sided_level(self) -> Exact:
@@ -57,6 +61,8 @@ def read_request(
     future: Any,
     level: Any,
     side: str,
+    scheme: Any,
+    retest: Any,
 ) -> Request:
     """The request, unless it is invalid."""
     names, sample = names_of(model), as_sample(data, model)
@@ -67,8 +73,8 @@ def read_request(
         raise ValueError("p must be given for a quantile or content, and for nothing else")
     if (quantity == "exceedance") != (above is not None):
         raise ValueError("above must be given for an exceedance, and for nothing else")
-    if quantity != "prediction" and future is not None:
-        raise ValueError("future may be given for a prediction, and for nothing else")
+    if quantity != "prediction" and (future is not None or retest is not None):
+        raise ValueError("future and retest may be given for a prediction, and for nothing else")
     request = Request(
         sample,
         model,
@@ -79,6 +85,8 @@ def read_request(
         1 if future is None else whole(future, "future", MAX_FUTURE),
         _probability(level, "level"),
         SIDES[choose(side, "side", SIDES)],
+        "inferred" if scheme is None else choose(scheme, "scheme", SCHEMES),
+        (1, 1) if retest is None else _k_of_m(retest),
     )
     if not free:
         raise ValueError("confidence limits need a free parameter")
@@ -87,6 +95,13 @@ def read_request(
         raise ValueError(f"above must exceed {show(threshold)}, not be {show(above)}")
     check_support(sample, model, given)
     return request
+
+
+def _k_of_m(retest: Any) -> tuple[int, int]:
+    if not (isinstance(retest, tuple | list) and len(retest) == 2):
+        raise ValueError(f"retest must be a pair (k, m), not {retest!r}")
+    m = whole(retest[1], "the m of retest", MAX_RETEST)
+    return whole(retest[0], "the k of retest", m), m
 
 
 def _probability(value: Any, what: str) -> Exact:

@@ -50,6 +50,28 @@ def normal_expectation(g: Function, even: bool = False) -> Real:
     return sums[-1]
 
 
+def smoothed(g: Function, centre: Real, sd: Real) -> Real:
+    """E g(centre + sd Z) likewise, but on nodes that stay put when the centre moves.
+
+    So g can be cached. The density at each node is that at the last one, times a ratio.
+    """
+    step, sums = 5 * mp.pi / reach(), list[Real]()
+    total, stride, offset = mp.zero, 1, centre / sd
+    while not _has_settled(sums):
+        first = int(mp.floor((offset - reach()) / step)) | 1
+        ks = range(first, first + int(2 * reach() / step) + 3, stride)
+        z, h = first * step - offset, stride * step
+        densities, ratio, decay = [normal.density(z)], mp.exp(-h * (z + h / 2)), mp.exp(-h * h)
+        for _ in ks[1:]:
+            densities.append(densities[-1] * ratio)
+            ratio *= decay
+        spacing = step * sd
+        total += mp.fdot(densities, [g(k * spacing) for k in ks])
+        sums.append(step * total)
+        step, stride = step / 2, 2
+    return sums[-1]
+
+
 def integral(f: Function, a: Real, b: Real) -> Real:
     """From a to b, or 0 if b is not above a, by Clenshaw-Curtis rules of doubling size."""
     if b <= a:

@@ -14,7 +14,9 @@ VALUES = [4.0, 10.3, 4.2, 3.8, 7.3, 24.6]
 
 
 def limits(data, model, quantity, **options):
-    return confidence_limits(data, model, quantity, kind="modified-root", **options)
+    return confidence_limits(
+        data, model, quantity, kind="modified-root", scheme="inferred", **options
+    )
 
 
 @pytest.mark.parametrize("n", [2, 10, 10**6])

@@ -22,7 +22,13 @@ COORDINATES = {
 
 
 def limits(data, model, quantity, level="0.9", side="two-sided", digits=30, **options):
-    options = {"kind": "modified-root", "level": level, "side": side, **options}
+    options = {
+        "kind": "modified-root",
+        "scheme": "inferred",
+        "level": level,
+        "side": side,
+        **options,
+    }
     return confidence_limits(data, model, quantity, digits=digits, **options)
 
 
