@@ -24,6 +24,15 @@ def observations(sample: Message) -> Observations:
     return dict(tally)
 
 
+def within_support(sample: Observations, threshold: float) -> Observations:
+    """A lower end at or below the threshold is no end, and then a right limit says nothing."""
+    tally: Counter[tuple[float, float]] = Counter()
+    for (lower, upper), count in sample.items():
+        tally[lower if lower > threshold else -inf, upper] += count
+    del tally[-inf, inf]
+    return dict(tally)
+
+
 @dataclass(frozen=True)
 class Likelihood:
     model: str

@@ -31,7 +31,7 @@ def declared(sample: StandardSample, form: str) -> StandardSample:
         sample,
         subject=left + right,
         spared=np.where(sample.sides < 0, left_spared, right_spared),
-        type_two=~sample.counts.any(axis=0),
+        type_two=sample.counts.sum(axis=0) == 0,
     )
 
 

@@ -27,7 +27,7 @@ from lognorm_audit.certify.limits.jets import Jet
 from lognorm_audit.certify.limits.likelihood_root import ModifiedRoot
 from lognorm_audit.certify.limits.plane import Plane
 from lognorm_audit.certify.limits.problem import Problem
-from lognorm_audit.certify.limits.roots import crossing
+from lognorm_audit.certify.roots import crossing
 from lognorm_audit.contract import vectors
 
 CASES = {
@@ -275,7 +275,7 @@ def test_the_margin_for_content_holds_for_a_whole_ball_or_is_not_finite():
 @precision(256)
 def test_a_cell_tightly_encloses_the_modified_root_and_its_slope(name, near, far):
     problem = problem_of(name)
-    root = ModifiedRoot(Contours(Plane(problem), problem.quantity))
+    root = ModifiedRoot(Contours(Plane(problem), problem.quantity), "inferred")
     value, slope = first_solution.Cell(root, arb(near), arb(far)).enclosure()
     assert value.rad() < 0.02
     assert slope.rad() < 0.02
@@ -314,7 +314,7 @@ def test_a_jet_has_the_derivatives_that_arbs_series_has():
 @precision(256)
 def test_the_remainder_makes_up_for_a_low_order(monkeypatch):
     monkeypatch.setattr(first_solution, "ORDER", 4)
-    root = ModifiedRoot(Contours(Plane(problem_of(MEAN)), "sigma"))
+    root = ModifiedRoot(Contours(Plane(problem_of(MEAN)), "sigma"), "inferred")
     value, slope = first_solution.Cell(root, arb(0), arb(0.002)).enclosure()
     psi, step = arb(0.001), arb(2) ** -40
     assert value.is_finite()

@@ -3,6 +3,7 @@
 from math import inf
 from random import Random
 
+import numpy as np
 import pytest
 from flint import arb
 from scipy.optimize import minimize_scalar
@@ -12,7 +13,7 @@ from lognorm_audit.certify import threshold
 from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError, precision, sign
 from lognorm_audit.certify.claims import certify
 from lognorm_audit.certify.likelihood import observations
-from lognorm_audit.certify.threshold import cell, derivatives, ends
+from lognorm_audit.certify.threshold import cell, derivatives, ends, passing
 from lognorm_audit.certify.threshold.axis import Axis
 from lognorm_audit.contract import vectors
 
@@ -95,7 +96,7 @@ def test_the_hessian_is_taken_over_a_box_that_holds_the_best_values_at_a_cells_e
         boxes.append(box)
         return derivatives.derivatives(y, *box)
 
-    monkeypatch.setattr(cell, "derivatives", spy)
+    monkeypatch.setattr(passing, "derivatives", spy)
     assert cell.enclose(axis, lo, hi, None)
     assert boxes[-1][1].contains(stretch := beta / expected[1])
     assert boxes[-1][0].contains(alpha - stretch * expected[0])
@@ -147,10 +148,37 @@ def test_a_cell_in_which_the_threshold_passes_a_limit_only_bounds_the_likelihood
     sample = observations({"exact": VALUES, "right": [[1.0, 4]]})
     axis = Axis(sample, {}, 1)
     passed_at = float((arb(7.5 - 1) / (2.1 - 1)).log())
-    assert axis.seen(0, passed_at - 1e-9) == (sample, False)
+    assert axis.seen(0, passed_at - 1e-9) == (sample, {})
     without = {ends: count for ends, count in sample.items() if ends != (1.0, inf)}
-    assert axis.seen(0, passed_at + 1e-9) == (without, True)
-    assert axis.seen(passed_at + 1e-9, 9) == (without, False)
+    assert axis.seen(0, passed_at + 1e-9) == (without, {(1.0, inf): 4})
+    assert axis.seen(passed_at + 1e-9, 9) == (without, {})
+
+
+@pytest.mark.parametrize("passed", [{"right": [[1.0, 4]]}, {"interval": [[1.0, 2.5, 4]]}], ids=str)
+@pytest.mark.parametrize("fixed", [{}, {"sigma": 3.0}, {"mu": 0.5, "sigma": 2.0}], ids=str)
+def test_what_a_passing_end_adds_is_within_its_bounds(passed, fixed):
+    axis = Axis(observations({"exact": VALUES, **passed}), fixed, 1)
+    passed_at = float((arb(7.5 - 1) / (2.1 - 1)).log())
+    for before in (1e-2, 1e-4, 1e-8):
+        s = arb(passed_at - before)
+        whole = axis.transformed(axis.sample, s).each(cell._jet)
+        kept, passes = axis.seen(float(s), passed_at + 1)
+        bounded = axis.transformed(kept, s, passes).each(cell._jet)
+        truth, wide = (passing.derivatives(y, arb(-0.5), arb(1)) for y in (whole, bounded))
+        too_high = derivatives.derivatives(bounded, arb(-0.5), arb(1))
+        assert not too_high.hessian[2][2].overlaps(truth.hessian[2][2])
+        assert before > 1e-8 or wide.value.is_finite()
+        for ours, theirs in zip(
+            *(np.hstack([d.value, d.gradient, *d.hessian]) for d in (wide, truth)), strict=True
+        ):
+            assert not ours.is_finite() or ours.contains(theirs)
+
+
+@pytest.mark.parametrize("early", [{"right": [[95, 1]]}, {"interval": [[95, 105, 1]]}], ids=str)
+def test_a_life_test_with_a_lower_end_before_the_first_failure(early):
+    sample = {"exact": [102.6, 103.6, 103.9, 110.5, 114.2], **early}
+    request = {"op": "fit", "method": "mle", "model": "lognormal3", "sample": sample}
+    assert certify(request, NONE, 25).claim == "no maximum"
 
 
 @pytest.mark.parametrize(

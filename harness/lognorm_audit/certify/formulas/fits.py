@@ -3,16 +3,23 @@
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly
 
 from lognorm_audit.certify.balls import NotProvedError
-from lognorm_audit.certify.formulas import amle, given_parameters, order_moments, order_products
+from lognorm_audit.certify.formulas import (
+    amle,
+    given_parameters,
+    order_moments,
+    order_products,
+    rank_regression,
+)
 from lognorm_audit.certify.formulas.basics import line, on_normal_scale, quantile, sigma_from
 from lognorm_audit.certify.formulas.outputs import Number, Outputs, TooWideError, UndefinedError
-from lognorm_audit.certify.formulas.ranks import Ranked, ranked
-from lognorm_audit.certify.likelihood import Likelihood, observations
+from lognorm_audit.certify.formulas.ranks import Ranked, exact_values, ranked
+from lognorm_audit.certify.likelihood import Likelihood, Observations, observations, within_support
 from lognorm_audit.contract.protocol import Message
 from lognorm_reference import Reason
 
@@ -82,19 +89,47 @@ METHODS = {
 }
 
 
-def enclose(request: Message, with_covariance: bool) -> Outputs:
-    model, method = request["model"], METHODS[request["method"]]
-    if model not in ("normal", "lognormal") or request.get("fixed") or request.get("options"):
-        raise NotProvedError("the method needs a two-parameter model, nothing fixed and no option")
-    observed = observations(request["sample"])
-    sample = ranked(observed)
-    if not method.applies(sample) or (model == "lognormal" and sample.first <= 0):
-        raise NotProvedError("the method does not apply to this sample")
+ADJUSTS_RANKS = "rank-regression"  # which needs no Type II sample, so is not in the table
 
-    values = [sample.first, *sample.values, sample.last] if method.takes_limits else sample.values
+
+def enclose(request: Message, with_covariance: bool) -> Outputs:
+    model, options = request["model"], request.get("options") or {}
+    if model not in ("normal", "lognormal") or request.get("fixed"):
+        raise NotProvedError("the method needs a two-parameter model with nothing fixed")
+    observed = observations(request["sample"])
+    if request["method"] == ADJUSTS_RANKS and options.keys() <= {"positions", "regress"}:
+        # For the lognormal model, an interval from 0 or below is a left limit.
+        sample = within_support(observed, 0 if model == "lognormal" else -inf)
+        if sum(sample.values()) < sum(observed.values()):
+            raise NotProvedError("the method does not apply to this sample")
+        estimate = partial(rank_regression.estimate, sample, **options)
+        return _outputs(model, observed, exact_values(observed), estimate)
+    if options:
+        raise NotProvedError("the method has no such option")
+
+    method, ranks = METHODS[request["method"]], ranked(observed)
+    if not method.applies(ranks):
+        raise NotProvedError("the method does not apply to this sample")
+    values = [ranks.first, *ranks.values, ranks.last] if method.takes_limits else ranks.values
+    covariance = method.covariance if with_covariance and ranks.is_type_two else None
+    estimate = partial(method.estimate, ranks)
+    return _outputs(
+        model, observed, values, estimate, partial(covariance, ranks) if covariance else None
+    )
+
+
+def _outputs(
+    model: str,
+    observed: Observations,
+    values: list[float],
+    estimate: Callable[[list[arb]], tuple[arb, arb]],
+    covariance: Callable[[], arb_mat] | None = None,
+) -> Outputs:
+    if model == "lognormal" and min(upper for _, upper in observed) <= 0:
+        raise NotProvedError("the method does not apply to this sample")
     if values[0] == values[-1]:
         raise UndefinedError(Reason.SIGMA_ZERO)
-    mu, sigma = method.estimate(sample, [on_normal_scale(x, model) for x in values])
+    mu, sigma = estimate([on_normal_scale(x, model) for x in values])
     if sigma <= 0:
         raise UndefinedError(Reason.UNDEFINED)
     if not (sigma > 0 and sigma.is_finite() and mu.is_finite()):
@@ -105,6 +140,6 @@ def enclose(request: Message, with_covariance: bool) -> Outputs:
         "sigma": Number(sigma),
         "loglik": given_parameters.loglik(Likelihood(model, observed), [mu, sigma]),
     }
-    if with_covariance and method.covariance and sample.is_type_two:
-        outputs["covariance"] = method.covariance(sample) * (sigma * sigma)
+    if covariance:
+        outputs["covariance"] = covariance() * (sigma * sigma)
     return outputs

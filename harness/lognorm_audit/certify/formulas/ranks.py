@@ -26,23 +26,27 @@ class Ranked(NamedTuple):
         return self.ranks[-1] == len(self.ranks)
 
 
-def ranked(sample: Observations) -> Ranked:
-    """Censoring may be at one limit beyond each end, and between neighbouring exact values."""
+def exact_values(sample: Observations) -> list[float]:
+    """In order, each as often as it occurs."""
     exact = sorted(lower for lower, upper in sample if lower == upper)
     if not 2 <= sum(sample[x, x] for x in exact) <= MAX_VALUES:
         raise NotProvedError(f"the method is covered for 2 to {MAX_VALUES:,} exact values")
+    return [x for x in exact for _ in range(sample[x, x])]
+
+
+def ranked(sample: Observations) -> Ranked:
+    """Censoring may be at one limit beyond each end, and between neighbouring exact values."""
+    values = exact_values(sample)
     first = min(upper for _, upper in sample)
     last = max(lower for lower, _ in sample)
-    allowed = {(-inf, first), (last, inf), *pairwise(exact), *((x, x) for x in exact)}
+    allowed = {(-inf, first), (last, inf), *pairwise(values), *((x, x) for x in values)}
     if not allowed.issuperset(sample):
         raise NotProvedError("the censoring leaves the ranks of the exact values unknown")
 
     seen = 0
     ranks: list[int] = []
-    values: list[float] = []
     for (lower, upper), count in sorted(sample.items()):
         if lower == upper:
             ranks += range(seen + 1, seen + count + 1)
-            values += [lower] * count
         seen += count
     return Ranked(seen, ranks, values, first, last)

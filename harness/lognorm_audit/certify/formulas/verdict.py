@@ -17,7 +17,7 @@ NUMERIC_OUTPUTS = (
 def covers(request: Message) -> bool:
     """Whether the request's op and method are among those proved here."""
     if request["op"] == "fit":
-        return request.get("method") in fits.METHODS
+        return request.get("method") in (*fits.METHODS, fits.ADJUSTS_RANKS)
     if request["op"] == "moments":
         return request.get("method") in moments.METHODS
     return request["op"] in given_parameters.OPS

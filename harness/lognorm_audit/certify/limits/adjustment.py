@@ -17,12 +17,16 @@ WeightedLimit = tuple[int, arb, arb]  # its side, its y, and how many observatio
 
 
 class Vector:
-    def __init__(self, plane: Plane) -> None:
+    """`scheme` is type-1, type-2 or inferred."""
+
+    def __init__(self, plane: Plane, scheme: str) -> None:
         self.plane = plane
         exact = [lower for lower, upper in plane.sample if lower == upper]
         censored = {(lower, upper) for lower, upper in plane.sample if lower < upper}
-        self.is_type_two = censored <= {(-inf, min(exact)), (max(exact), inf)}
-        self.limits = _weighted(plane, 1) + _weighted(plane, -1)
+        is_tied = censored <= {(-inf, min(exact)), (max(exact), inf)}
+        self.is_type_two = is_tied if scheme == "inferred" else scheme == "type-2"
+        weighted = _by_product_limit if scheme == "inferred" else _by_fitted_probability
+        self.limits = weighted(plane, 1) + weighted(plane, -1)
 
     def __call__(self, a: Series, b: Series) -> list[Series]:
         if self.is_type_two:
@@ -67,7 +71,14 @@ def _tail_moments(side: int, limit: arb) -> list[arb]:
     return moments
 
 
-def _weighted(plane: Plane, side: int) -> list[WeightedLimit]:
+def _by_fitted_probability(plane: Plane, side: int) -> list[WeightedLimit]:
+    """Each limit's count over its probability, shrunk if they add up to more than the sample."""
+    limits = [(y, count / normal.below(-side * y)) for k, y, count in plane.limits if k == side]
+    total = sum((weight for _, weight in limits), arb(0)).max(arb(plane.size))
+    return [(side, y, weight * plane.size / total) for y, weight in limits]
+
+
+def _by_product_limit(plane: Plane, side: int) -> list[WeightedLimit]:
     """The product-limit estimate of how many observations had each limit on one side."""
     places = [(upper if lower == -inf else lower, n) for (lower, upper), n in plane.sample.items()]
     limits = {

@@ -19,7 +19,6 @@ from lognorm_audit.certify.limits import (
     threshold,
     wald,
 )
-from lognorm_audit.certify.limits.plane import within_support
 from lognorm_audit.certify.limits.problem import Limit, Problem
 from lognorm_audit.certify.proof import Proof
 from lognorm_audit.contract.protocol import Message
@@ -54,7 +53,7 @@ def _is_defined(problem: Problem) -> bool:
     if problem.quantity in ("content", "prediction"):
         return False
     if kind == "modified-root":
-        widths = [upper - lower for lower, upper in within_support(problem)]
+        widths = [upper - lower for lower, upper in problem.informative]
         return is_two_parameter and 0 in widths and set(widths) <= {0, inf}
     return is_two_parameter or problem.quantity != "exceedance"
 

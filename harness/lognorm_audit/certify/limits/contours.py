@@ -10,7 +10,7 @@ from flint import arb, arb_series
 from lognorm_audit.certify.balls import NotProvedError, sign
 from lognorm_audit.certify.limits.jets import Series
 from lognorm_audit.certify.limits.plane import Plane, constant, variable
-from lognorm_audit.certify.limits.roots import crossing
+from lognorm_audit.certify.roots import crossing
 
 MAX_CELLS = 1000
 

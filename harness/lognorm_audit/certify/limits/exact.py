@@ -5,7 +5,7 @@ from flint import arb, ctx
 from lognorm_audit.certify.balls import NotProvedError, precision
 from lognorm_audit.certify.limits import content, normal, probabilities
 from lognorm_audit.certify.limits.problem import Limit, Problem
-from lognorm_audit.certify.limits.roots import Function, crossing
+from lognorm_audit.certify.roots import Function, crossing
 
 NOT_UNIQUE = "for two values, Land's equation is not proved to have only one solution"
 ROUGH_BITS = 80
@@ -43,11 +43,14 @@ def _factor(problem: Problem, n: int) -> arb:
     """The k of limits for content or prediction."""
     if problem.quantity == "prediction":
         future = int(problem.request.get("future", 1))
-        if future == 1:  # the new value less m is s sqrt(1 + 1 / n) times Student's t
+        least, among = map(int, problem.request.get("retest") or (1, 1))
+        if future == among == 1:  # the new value less m is s sqrt(1 + 1 / n) times Student's t
             return _quantile_factor(n, arb(0), problem.one_sided_level) * arb(n + 1).sqrt()
         if problem.is_two_sided:
             raise NotProvedError("two-sided limits for several future values are not covered")
-        return _solve(lambda k: probabilities.all_below(n, future, k), problem.level, n, 1)
+        return _solve(
+            lambda k: probabilities.all_pass(n, future, least, among, k), problem.level, n, 1
+        )
     if not problem.is_two_sided:
         return _quantile_factor(n, problem.score, problem.level)
     p = arb(float(problem.request["p"]))

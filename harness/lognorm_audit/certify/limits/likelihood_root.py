@@ -9,9 +9,9 @@ from lognorm_audit.certify.limits.plane import constant, variable
 
 
 class ModifiedRoot:
-    def __init__(self, contours: Contours) -> None:
+    def __init__(self, contours: Contours, scheme: str) -> None:
         self.contours, self.plane = contours, contours.plane
-        self.v = Vector(self.plane)
+        self.v = Vector(self.plane, scheme)
         by_psi = contours.point(variable(0), constant(0))
         by_nuisance = contours.point(constant(0), variable(0))
         by_both = contours.point(variable(0), variable(0))

@@ -10,15 +10,26 @@ from lognorm_audit.certify.limits.first_solution import is_first
 from lognorm_audit.certify.limits.likelihood_root import ModifiedRoot
 from lognorm_audit.certify.limits.plane import Plane
 from lognorm_audit.certify.limits.problem import Limit, Problem
-from lognorm_audit.certify.limits.roots import crossing
+from lognorm_audit.certify.roots import crossing
 
 NOT_FIRST = "the solution is not proved to be the first one met"
 NEAR_THE_ESTIMATE = 2.0**-20  # in steps; at the estimate itself the formula is 0 / 0
 
 
 def limit(problem: Problem, side: int) -> Limit:
+    scheme = problem.request.get("scheme") or "inferred"
+    if scheme in ("type-1", "type-2", "inferred"):
+        return _limit(problem, side, scheme)
+    if scheme != "unknown":
+        raise NotProvedError(f"the scheme {scheme!r} is not defined")
+    one, two = _limit(problem, side, "type-1"), _limit(problem, side, "type-2")
+    assert one.value is not None and two.value is not None  # neither is ever open
+    return Limit(side * (side * one.value).max(side * two.value), one.shortfall or two.shortfall)
+
+
+def _limit(problem: Problem, side: int, scheme: str) -> Limit:
     contours = Contours(Plane(problem), problem.quantity)
-    root, target = ModifiedRoot(contours), -side * problem.z
+    root, target = ModifiedRoot(contours, scheme), -side * problem.z
 
     def excess(psi: arb, is_rough: bool = False) -> arb:
         return target - root.at(psi, is_rough)

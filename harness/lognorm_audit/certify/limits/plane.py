@@ -4,12 +4,10 @@ The y are standardised by the MLE. At the point (a, b), b y - a is standard norm
 exactly (0, 1), and b = 0 stands for an infinite sigma.
 """
 
-from collections import Counter
 from math import inf
 
 from flint import arb, arb_series
 
-from lognorm_audit.certify.likelihood import Observations
 from lognorm_audit.certify.limits import normal
 from lognorm_audit.certify.limits.jets import Series
 from lognorm_audit.certify.limits.problem import Problem
@@ -27,7 +25,7 @@ class Plane:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.mu, self.sigma = problem.mle.parameters[:2]
-        self.sample = within_support(problem)
+        self.sample = problem.informative
         self.size = sum(self.sample.values())
 
         exact = [(self.y(x), count) for (x, end), count in self.sample.items() if x == end]
@@ -69,13 +67,3 @@ class Plane:
         """The quantity at a point."""
         threshold = self.problem.mle.parameters[2:]
         return self.problem.value([self.mu + self.sigma * a / b, self.sigma / b, *threshold])
-
-
-def within_support(problem: Problem) -> Observations:
-    """A lower end at or below the threshold is no end, and then a right limit says nothing."""
-    least = -inf if problem.model == "normal" else problem.threshold
-    tally: Counter[tuple[float, float]] = Counter()
-    for (lower, upper), count in problem.sample.items():
-        tally[lower if lower > least else -inf, upper] += count
-    del tally[-inf, inf]
-    return dict(tally)

@@ -1,6 +1,7 @@
 """The probabilities that define exact limits, by Arb's rigorous quadrature."""
 
 from collections.abc import Callable
+from math import comb
 
 from flint import acb, arb, ctx
 
@@ -84,8 +85,11 @@ def land(n: int, s: arb, k: arb) -> arb:
     return above / (below + above)
 
 
-def all_below(n: int, future: int, k: arb) -> arb:
-    """E[Phi(U)^future], where U = Z / sqrt(n) + k W."""
+def all_pass(n: int, future: int, least: int, among: int, k: arb) -> arb:
+    """E[B(Phi(U))^future], where U = Z / sqrt(n) + k W.
+
+    B(C) is the probability of at `least` so many successes `among` trials of probability C.
+    """
     if n > MOST_FOR_PREDICTION:
         raise NotProvedError(
             f"limits for several future values are covered for up to {MOST_FOR_PREDICTION} values"
@@ -98,10 +102,13 @@ def all_below(n: int, future: int, k: arb) -> arb:
         # Completing the square in W leaves a moment of a normal variable's positive part.
         moment = _positive_moment(w.freedom - 1, u * (n * k / spread))
         density = constant * (-u * u * (n * w.freedom / (2 * spread * spread))).exp() * moment
-        return normal.below(u) ** future * density
+        # The trial with the last success that is needed comes after some number of failures.
+        success, failure = normal.below(u), normal.below(-u) if among > least else acb(0)
+        ways = (comb(least - 1 + j, j) * failure**j for j in range(1, among - least + 1))
+        return (success**least * sum(ways, acb(1))) ** future * density
 
-    least, most = w.bulk()
-    held = (k * least).union(k * most) + arb(0, (reach() / root_n).upper())
+    lowest, highest = w.bulk()
+    held = (k * lowest).union(k * highest) + arb(0, (reach() / root_n).upper())
     return integral(integrand, held.lower(), held.upper()) + tails(4)
 
 

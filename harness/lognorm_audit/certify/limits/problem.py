@@ -1,10 +1,11 @@
 """A request for limits with its enclosed MLE, and the quantity as a function of the parameters."""
 
+from math import inf
 from typing import NamedTuple
 
 from flint import arb, arb_series
 
-from lognorm_audit.certify.likelihood import observations
+from lognorm_audit.certify.likelihood import Observations, observations, within_support
 from lognorm_audit.certify.limits import normal
 from lognorm_audit.certify.maximum import Maximum
 from lognorm_audit.contract.protocol import PARAMETERS, Message
@@ -39,6 +40,11 @@ class Problem:
         self.z = normal.quantile(self.one_sided_level)
         # The normal score of p. With 0, the formulas for a quantile serve mu and a normal mean.
         self.score = normal.quantile(arb(float(request["p"]))) if "p" in request else arb(0)
+
+    @property
+    def informative(self) -> Observations:
+        """The sample, less the ends that a known threshold makes void."""
+        return within_support(self.sample, -inf if self.model == "normal" else self.threshold)
 
     def y(self, x: float) -> arb:
         """The value on the normal scale, if the threshold is known."""

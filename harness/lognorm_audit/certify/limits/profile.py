@@ -10,7 +10,7 @@ from lognorm_audit.certify.limits import normal
 from lognorm_audit.certify.limits.contours import Contours
 from lognorm_audit.certify.limits.plane import Plane, constant
 from lognorm_audit.certify.limits.problem import Limit, Problem
-from lognorm_audit.certify.limits.roots import Function, crossing
+from lognorm_audit.certify.roots import Function, crossing
 
 
 def limit(problem: Problem, side: int) -> Limit:

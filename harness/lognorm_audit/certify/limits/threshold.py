@@ -8,8 +8,8 @@ from flint import arb, ctx
 
 from lognorm_audit.certify.balls import NotProvedError, sign
 from lognorm_audit.certify.limits.problem import Limit, Problem
-from lognorm_audit.certify.limits.roots import Function
 from lognorm_audit.certify.profile import Profile
+from lognorm_audit.certify.roots import Function
 
 
 def applies(problem: Problem) -> bool:

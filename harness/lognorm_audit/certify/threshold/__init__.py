@@ -48,7 +48,7 @@ def _peaks(axis: Axis, lo: float, floor: arb) -> Iterator[Peak]:
         if found is None or peaks is None:
             width /= 2
             if width < FINEST * (abs(lo) or 1):
-                raise NotProvedError("the profile is too flat to be resolved")
+                raise NotProvedError(_obstacle(axis, lo))
             continue
         yield from peaks
         lo, width, start = hi, width * 1.25, found.best
@@ -57,6 +57,12 @@ def _peaks(axis: Axis, lo: float, floor: arb) -> Iterator[Peak]:
         if lo > 1e12:
             raise NotProvedError("no bound was found for thresholds next to the sample")
     raise NotProvedError(f"the profile is not resolved within the limit of {allowed:,} cells")
+
+
+def _obstacle(axis: Axis, s: float) -> str:
+    if axis.seen(s * (1 - NARROW), s * (1 + NARROW))[1]:
+        return "the profile changes too quickly where the threshold passes a censoring limit"
+    return "the profile is too flat to be resolved"
 
 
 def _first_threshold(axis: Axis, floor: arb) -> float:
@@ -72,7 +78,8 @@ def _peaks_in(axis: Axis, found: Cell, lo: float, hi: float, floor: arb) -> list
     if found.heights < floor:
         return []
     if found.is_too_high:
-        return None
+        whole = cell.enclose(axis, lo, hi, found.best, is_whole=True)
+        return _peaks_in(axis, whole, lo, hi, floor) if whole else None
     if sign(found.slopes) or found.curvature > 0:
         return []
     if not found.curvature < 0:

@@ -30,6 +30,16 @@ class Censored(NamedTuple, Generic[T]):
     weight: int
 
 
+class Passing(NamedTuple, Generic[T]):
+    """A lower end that the threshold passes. Until then its y is offset + scale * ln(share)."""
+
+    offset: T
+    scale: T
+    share: T
+    upper: T | None  # the y of the observation's other end
+    weight: int
+
+
 class Transformed(NamedTuple, Generic[T]):
     """A sample of y, each entry a function of s."""
 
@@ -38,6 +48,7 @@ class Transformed(NamedTuple, Generic[T]):
     squares: T
     jacobian: T  # the sum of their ln dy/dx
     censored: list[Censored[T]]
+    passing: list[Passing[T]]
 
     def each(self, change: Callable[[T], U]) -> "Transformed[U]":
         def changed(entry: T | None) -> U | None:
@@ -47,8 +58,12 @@ class Transformed(NamedTuple, Generic[T]):
             Censored(changed(c.lower), changed(c.upper), changed(c.width), c.weight)
             for c in self.censored
         ]
+        passing = [
+            Passing(change(p.offset), change(p.scale), change(p.share), changed(p.upper), p.weight)
+            for p in self.passing
+        ]
         sums = change(self.total), change(self.squares), change(self.jacobian)
-        return Transformed(self.n, *sums, censored)
+        return Transformed(self.n, *sums, censored, passing)
 
 
 class Axis:
@@ -85,24 +100,28 @@ class Axis:
     def place(self, x: float) -> arb:
         return (arb(x) - arb(self.a)) / self.range
 
-    def seen(self, lo: float, hi: float) -> tuple[Observations, bool]:
+    def seen(self, lo: float, hi: float) -> tuple[Observations, Observations]:
         """The sample without the lower ends that the threshold passes by s = `hi`.
 
-        Also whether it passes one after `lo`. The likelihood of what is left is then too high.
+        Also the observations whose end it passes after `lo`, without which the likelihood is too
+        high.
         """
         kept: Observations = {}
-        is_too_high = False
+        passing: Observations = {}
         for (lower, upper), count in self.sample.items():
             if -inf < lower < self.a:
                 passed_at = (1 - 1 / self.place(lower)).log()
                 if not hi < passed_at:
-                    is_too_high |= not lo >= passed_at
+                    if not lo >= passed_at:
+                        passing[lower, upper] = count
                     lower = -inf
             if (lower, upper) != (-inf, inf):
                 kept[lower, upper] = kept.get((lower, upper), 0) + count
-        return kept, is_too_high
+        return kept, passing
 
-    def transformed(self, sample: Observations, at: arb) -> Transformed[arb_series]:
+    def transformed(
+        self, sample: Observations, at: arb, passing: Observations | None = None
+    ) -> Transformed[arb_series]:
         """Taylor series in s, enclosed for every point of the ball `at`."""
         # Near 0 a function is divided by s by dropping its first coefficient. The quotient's
         # coefficients are means of the function's next ones between 0 and s.
@@ -154,7 +173,16 @@ class Axis:
                 between = None if low is None or high is None else width(lower, upper)
                 censored.append(Censored(low, high, between, count))
         jacobian = n * (slope * factor).log() - logs
-        return Transformed(n, total * factor, squares * factor * factor, jacobian, censored)
+        ends = []
+        for (lower, upper), count in (passing or {}).items():
+            scale = (
+                factor * arb_series([at, 1], prec=ORDER + 2).inv()
+                if self.reaches_normal
+                else factor
+            )
+            high = None if upper == inf else divided(v(upper) - origin) * factor
+            ends.append(Passing(-origin * scale, scale, share(lower), high, count))
+        return Transformed(n, total * factor, squares * factor * factor, jacobian, censored, ends)
 
     def shape(self, s: arb, beta: arb) -> arb:
         """The shape, or sigma, that belongs to beta."""

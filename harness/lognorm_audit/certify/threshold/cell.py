@@ -9,7 +9,8 @@ from typing import NamedTuple
 from flint import arb, arb_mat, arb_poly, arb_series
 
 from lognorm_audit.certify.balls import NotProvedError
-from lognorm_audit.certify.threshold.axis import ORDER, Axis, Censored, Transformed
+from lognorm_audit.certify.threshold import passing
+from lognorm_audit.certify.threshold.axis import ORDER, Axis, Censored, Passing, Transformed
 from lognorm_audit.certify.threshold.derivatives import Derivatives, Jet, derivatives
 
 S = 2  # the index of s among the variables
@@ -35,35 +36,43 @@ class Cell(NamedTuple):
         return self.height + self.offsets * (self.slope + self.curvature * self.offsets / 2)
 
 
-def enclose(axis: Axis, lo: float, hi: float, start: list[arb] | None) -> Cell | None:
-    """None if the cell is too wide for the test."""
+def enclose(
+    axis: Axis, lo: float, hi: float, start: list[arb] | None, is_whole: bool = False
+) -> Cell | None:
+    """None if the cell is too wide for the test.
+
+    A lower end that the threshold passes in the cell is left out, unless `is_whole`.
+    """
     centre = (lo + hi) / 2
     offsets = (arb(lo) - centre).union(arb(hi) - centre)
-    sample, is_too_high = axis.seen(lo, hi)
-    central = axis.transformed(sample, arb(centre))
+    sample, passed = axis.seen(lo, hi)
+    included = passed if is_whole else {}
+    central = axis.transformed(sample, arb(centre), included)
     best, drift = _best(central.each(_jet), axis.free, start)
     if not best[1] + drift[1] * offsets > 0:
         return None
 
     # From here on alpha and beta are measured from where they are expected to be at each s.
     central = _standardised(central, best, drift, arb(0))
-    throughout = _standardised(axis.transformed(sample, centre + offsets), best, drift, offsets)
+    throughout = _standardised(
+        axis.transformed(sample, centre + offsets, included), best, drift, offsets
+    )
     remainders: list[arb] = []
     throughout.each(lambda series: remainders.append(series[ORDER]))
     in_turn = iter(remainders)
     forms = central.each(lambda series: _taylor_form(series, next(in_turn), offsets))
-    at_centre = derivatives(central.each(_jet), arb(0), arb(1))
+    at_centre = passing.derivatives(central.each(_jet), arb(0), arb(1))
     figures = _profile(at_centre, forms, axis.free, offsets)
     if figures is None or not all(figure.is_finite() for figure in figures):
         return None
-    return Cell(centre, offsets, *figures, best, is_too_high)
+    return Cell(centre, offsets, *figures, best, is_too_high=passed != included)
 
 
 def _profile(
     at_centre: Derivatives, y: Transformed[Jet], free: list[int], offsets: arb
 ) -> tuple[arb, arb, arb] | None:
     """The height, slope and curvature."""
-    hessian = derivatives(y, arb(0), arb(1)).hessian
+    hessian = passing.derivatives(y, arb(0), arb(1)).hessian
     if not free:
         return at_centre.value, at_centre.gradient[S], hessian[S][S]
 
@@ -75,7 +84,7 @@ def _profile(
     if not all(radius < 0.5 for radius in radii):  # which keeps beta positive
         return None
     box = {i: arb(0, radius) for i, radius in zip(free, radii, strict=True)}
-    hessian = derivatives(y, box.get(0, arb(0)), 1 + box.get(1, arb(0))).hessian
+    hessian = passing.derivatives(y, box.get(0, arb(0)), 1 + box.get(1, arb(0))).hessian
     inner, mixed = _block(hessian, free, free), _block(hessian, free, [S])
     identity = arb_mat([[int(i == j) for j in free] for i in free])
     image = step + (identity - inverse * inner) * arb_mat([[box[i]] for i in free])
@@ -135,9 +144,13 @@ def _standardised(
         Censored(end(lower), end(upper), None if width is None else beta * width, count)
         for lower, upper, width, count in y.censored
     ]
+    ends = [
+        Passing(beta * offset - alpha, beta * scale, share, end(upper), count)
+        for offset, scale, share, upper, count in y.passing
+    ]
     total = beta * y.total - y.n * alpha
     squares = beta * (beta * y.squares - 2 * alpha * y.total) + y.n * alpha * alpha
-    return Transformed(y.n, total, squares, y.jacobian + y.n * beta.log(), censored)
+    return Transformed(y.n, total, squares, y.jacobian + y.n * beta.log(), censored, ends)
 
 
 def _jet(series: arb_series) -> Jet:

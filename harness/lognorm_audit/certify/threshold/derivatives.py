@@ -60,7 +60,7 @@ def derivatives(y: Transformed[Jet], alpha: arb, beta: arb) -> Derivatives:
 
 def _exact_values(y: Transformed[Jet], alpha: arb, beta: arb) -> Derivatives:
     """Of n ln(beta) - sum(z^2) / 2 + jacobian. Only the Hessian's upper triangle is filled."""
-    n, total, squares, jacobian, _ = y
+    n, total, squares, jacobian, *_ = y
     by_s = [jacobian[k] + beta * (alpha * total[k] - beta * squares[k] / 2) for k in range(3)]
     value = by_s[0] + n * (beta.log() - (alpha * alpha + (2 * arb.pi()).log()) / 2)
     gradient = [
