@@ -15,6 +15,7 @@ import msgspec
 
 from lognorm_audit.contract import protocol, vectors
 from lognorm_audit.contract.numbers import MOST_DIGITS, to_number
+from lognorm_audit.contract.parsing import parse
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.corpus.chosen import (
     fits,
@@ -28,7 +29,8 @@ from lognorm_audit.corpus.chosen import (
 from lognorm_audit.corpus.chosen.flags import FLAGS
 from lognorm_audit.corpus.grid import requests, stored_rows
 from lognorm_audit.corpus.grid.equations import equations
-from lognorm_audit.grading import attainable, digits
+from lognorm_audit.grading import attainable
+from lognorm_audit.grading.scales import scales
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import write_atomically
 from lognorm_reference import Reason
@@ -59,7 +61,7 @@ def specs(area: str) -> list[Case]:
             area=area,
             tier=spec.tier,
             flags=list(spec.flags),
-            equations=equations(spec.request),
+            equations=equations(parse(spec.request)),
             request=spec.request,
             expected={},
         )
@@ -83,7 +85,7 @@ def solve(spec: Case) -> Case:
         raise AuditError(f"{spec.id} does not belong in {spec.area}: the reference says {expected}")
     expected.pop("message", None)  # its wording is no part of the answer
     if expected["status"] == "ok":
-        for name, scale in digits.scales(spec.request, expected).items():
+        for name, scale in scales(spec.asked, expected).items():
             expected[name] = rounded(expected[name], scale)
     return with_answer(spec, answered)
 

@@ -9,7 +9,8 @@ from statistics import median
 
 import click
 
-from lognorm_audit.contract import protocol, vectors
+from lognorm_audit.contract import vectors
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.record import SEVERITIES, TIERS, Record, Result, Run, read
 from lognorm_audit.report import tables
 from lognorm_audit.support.files import write_atomically
@@ -121,7 +122,7 @@ def _digits_row(run: Run) -> list[str]:
 
 
 def _parameter_digits(result: Result) -> float:
-    names = protocol.PARAMETERS[result.request["model"]]
+    names = PARAMETERS[result.request["model"]]
     return min(measure.digits for name, measure in result.outputs.items() if name in names)
 
 

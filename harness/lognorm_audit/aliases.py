@@ -17,7 +17,7 @@ MOVED = {
     "gate.descendants": "adapters.descendants",
     "gate.implementations": "adapters.implementations",
     "gate.sheets": "adapters.sheets",
-    "methods": "contract.methods",
+    "methods": "contract.catalogue.methods",
     "protocol": "contract.protocol",
     "record": "contract.record",
     "serving": "adapters.serving",

@@ -14,7 +14,7 @@ from lognorm_audit.contract.record import Run
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.gate import baseline as baselines
 from lognorm_audit.gate import runner
-from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.grading.failures import FAILURES
 from lognorm_audit.report import summary
 from lognorm_audit.support.errors import AuditError
 
@@ -81,5 +81,5 @@ def _explanation(run: Run) -> Iterable[str]:
     if run.regression and run.regression.regressions:
         return summary.regression_lines(run.regression, _FAILURES_SHOWN)
     failures = run.having("fail")[:_FAILURES_SHOWN]
-    lines = (f"  {case.id}: {KINDS[case.kind or '']}: {case.detail}" for case in failures)
+    lines = (f"  {case.id}: {FAILURES[case.kind or '']}: {case.detail}" for case in failures)
     return [summary.conformance(run), *lines]

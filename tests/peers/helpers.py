@@ -8,7 +8,7 @@ import pytest
 
 import lognorm_fit
 from lognorm_audit.adapters import serving
-from lognorm_audit.contract import protocol
+from lognorm_audit.contract.parsing import parse
 
 EXACT = [1.0, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, [9.0, 2], 20.0]
 SAMPLES = {
@@ -35,7 +35,7 @@ def assert_agrees(reply, tolerance=2e-3, **request):
     request = {"op": "fit", **request}
     expected = _expected(json.dumps(request))
     assert reply["status"] == "ok", reply
-    assert reply.keys() >= set(protocol.required_outputs(request))
+    assert reply.keys() >= set(parse(request).required_outputs)
     unasked = {"lower": "upper", "upper": "lower"}.get(request.get("side"))
     for name in reply.keys() - {"status", "message", unasked}:
         if expected[name] == "open":

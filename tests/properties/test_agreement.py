@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import lognorm_fit
 import lognorm_reference
 from lognorm_audit.adapters import serving
+from lognorm_audit.contract.parsing import parse
 from lognorm_audit.grading import attainable
 from lognorm_fit import PARAMETERS
 from tests.fit.agreement import AGREES, DIGITS, graded
@@ -38,7 +39,7 @@ def assert_agrees(**request):
         nearby = serving.answer(lognorm_reference, neighbour, digits=25)
         assume(all(nearby.get(key) == expected.get(key) for key in ("status", "reason")))
     if expected["status"] == "ok":
-        allowed = attainable.attainable_digits(request, expected)
+        allowed = attainable.attainable_digits(parse(request), expected)
         assume(result.outputs or allowed.get("sigma", 1) >= 1)  # nor whether sigma is 0
         result = graded(request, expected, allowed)
     assert result.outcome in AGREES, result.detail

@@ -11,7 +11,8 @@ from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError, precis
 from lognorm_audit.certify.likelihood import Likelihood, Observations, observations
 from lognorm_audit.certify.maximum import Maximum
 from lognorm_audit.certify.proof import Proof, matrix_digits, require
-from lognorm_audit.contract.protocol import PARAMETERS, Message
+from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.protocol import Message
 
 MAX_DISTINCT = 5000
 TOO_LARGE = f"the sample is past the limit of {MAX_DISTINCT:,} distinct values for a proof"

@@ -6,7 +6,8 @@ from flint import arb, arb_mat, arb_poly, arb_series
 
 from lognorm_audit.certify.balls import NotProvedError, inverse_at_full_size, precision
 from lognorm_audit.certify.proof import Proof, matrix_digits, require
-from lognorm_audit.contract.protocol import PARAMETERS, Message
+from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.protocol import Message
 
 BITS = 2048  # a few operations, so there is no need to be sparing
 

@@ -8,9 +8,11 @@ from typing import Any
 
 import click
 
-from lognorm_audit.analysis.fitting.question import FORMAT, Question
+from lognorm_audit.analysis.fitting.question import ALL, FORMAT, Question
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import MODELS
+from lognorm_audit.contract.catalogue.limits import DERIVED, SIDES, Quantity
+from lognorm_audit.contract.catalogue.methods import EVERY_METHOD, MLE, OPTIONS, Option
+from lognorm_audit.contract.catalogue.models import MODELS, PARAMETERS
 from lognorm_audit.datafiles import pairs
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import check_paths
@@ -39,12 +41,20 @@ class PairsCommand(click.Command):
 
 def take_question(given: dict[str, Any]) -> Question:
     """Take out of `given` the options that are not about the file, and check them."""
-    asked = {name: given.pop(name) for name in Question.__dataclass_fields__}
-    names = protocol.PARAMETERS[asked["model"]]
-    offer = f"{asked['model']} has {', '.join(names)}"
-    fixed = pairs.pairs("--fixed", asked["fixed"], names, offer, given["decimal"])
-    asked["fixed"] = {name: float(value) for name, value in fixed.items()}
-    return Question(**asked)
+    model, method = given.pop("model"), given.pop("method")
+    names = PARAMETERS[model]
+    offer = f"{model} has {', '.join(names)}"
+    fixed = pairs.pairs("--fixed", given.pop("fixed"), names, offer, given["decimal"])
+    options = {name: given.pop(name) for name in OPTIONS}
+    return Question(
+        model=model,
+        method=EVERY_METHOD.get(method, MLE),
+        fixed={name: float(value) for name, value in fixed.items()},
+        options={name: value for name, value in options.items() if value is not None},
+        compares_methods=method == ALL,
+        quantities=[(each, value) for each in _WITH_ARGUMENT for value in given.pop(each.name)],
+        **{name: given.pop(name) for name in ("limits", "level", "side")},
+    )
 
 
 class Number(click.ParamType):  # type: ignore[type-arg]
@@ -81,7 +91,25 @@ def check_output(source: str, target: Path | None) -> None:
         raise AuditError(f"{target} is the data file; name another file to write")
 
 
-MODEL = click.option("--model", type=click.Choice(MODELS), default="lognormal", show_default=True)
+def _quantity_option(quantity: Quantity) -> Any:
+    metavar, kind = {
+        "p": ("P", click.FLOAT),
+        "above": ("VALUE", Number()),
+        "future": ("N", click.IntRange(1, 10**6)),
+    }[str(quantity.argument)]
+    name = f"--{quantity.name}"
+    return click.option(name, type=kind, metavar=metavar, multiple=True, help=quantity.help)
+
+
+def _method_option(option: Option) -> Any:
+    kind = Number() if option.takes_numbers else click.Choice(option.usual)
+    return click.option(option.flag, type=kind, help=f"{option.help}  [default: {option.usual[0]}]")
+
+
+_WITH_ARGUMENT = [quantity for quantity in DERIVED.values() if quantity.argument]
+MODEL = click.option(
+    "--model", type=click.Choice(list(MODELS)), default="lognormal", show_default=True
+)
 FIXED = click.option(
     "--fixed", metavar="NAME=VALUE...", multiple=True, help="Parameters held at known values."
 )
@@ -89,34 +117,12 @@ _QUANTITIES = (
     click.option("--level", type=float, help="Confidence level.  [default: 0.95]"),
     click.option(
         "--side",
-        type=click.Choice(["two-sided", "lower", "upper"]),
+        type=click.Choice(SIDES),
         help="Which limits are meant.  [default: two-sided]",
     ),
-    click.option(
-        "--quantile", "quantiles", type=float, metavar="P", multiple=True,
-        help="The value that has the proportion P below it.",
-    ),
-    click.option(
-        "--exceedance", "exceedances", type=Number(), metavar="VALUE", multiple=True,
-        help="The fraction of the population above VALUE.",
-    ),
-    click.option(
-        "--content", "contents", type=float, metavar="P", multiple=True,
-        help="Tolerance limits that hold the proportion P of the population.",
-    ),
-    click.option(
-        "--prediction", "predictions", type=click.IntRange(1, 10**6), metavar="N", multiple=True,
-        help="Prediction limits that hold all of the next N values.",
-    ),
-    click.option(
-        "--lowest", type=click.Choice(["detect", "limit"]),
-        help="Where Kaplan-Meier puts the mass below the least detect.  [default: detect]",
-    ),
-    click.option(
-        "--plotting-constant", type=Number(),
-        help="The constant of ROS's positions, such as 3/8.  [default: 0]",
-    ),
-)  # fmt: skip
+    *map(_quantity_option, _WITH_ARGUMENT),
+    *map(_method_option, OPTIONS.values()),
+)
 
 
 def quantity_options(function: Callable[..., None]) -> Callable[..., None]:

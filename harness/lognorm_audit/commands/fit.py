@@ -7,13 +7,15 @@ import click
 
 from lognorm_audit import datafiles
 from lognorm_audit.analysis.fitting import display, fitting, limits, rule_display, text
-from lognorm_audit.analysis.fitting.question import ALL, FORMAT, MOMENT_METHODS, Question
-from lognorm_audit.analysis.fitting.rules import RULES, meaning
+from lognorm_audit.analysis.fitting.question import ALL, BEST, FORMAT, NONE, Question
 from lognorm_audit.commands import data_options, file_options
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import METHODS
+from lognorm_audit.contract.catalogue.limits import EXACT_KIND, KINDS
+from lognorm_audit.contract.catalogue.methods import EVERY_METHOD, MLE
+from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
-from lognorm_audit.support.errors import AuditError
+from lognorm_audit.contract.questions import meaning
+from lognorm_audit.support.errors import AuditError, import_extra
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 MAX_PLOTTED_GROUPS = 24
@@ -24,8 +26,8 @@ MAX_PLOTTED_GROUPS = 24
 @data_options.MODEL
 @click.option(
     "--method",
-    type=click.Choice([*METHODS, *MOMENT_METHODS, ALL]),
-    default="mle",
+    type=click.Choice([*EVERY_METHOD, ALL]),
+    default=MLE.name,
     show_default=True,
     help="`all` sets every applicable method beside the MLE.",
 )
@@ -44,7 +46,7 @@ MAX_PLOTTED_GROUPS = 24
 )
 @click.option(
     "--limits",
-    type=click.Choice([*limits.KINDS, limits.BEST, "none"]),
+    type=click.Choice([*KINDS, BEST, NONE]),
     help="The kind of confidence limit; `best` chooses one for each sample.  "
     f"[default: profile up to {fitting.PROFILE_ROWS:,} rows]",
 )
@@ -107,15 +109,19 @@ def command(
 
 
 def _check_method(question: Question, rule: str | None, certify: bool) -> None:
-    only_limits = question.contents or question.predictions
+    only_limits = fitting.asks_for_interval(question, rule)
     has_settings = question.level is not None or question.side is not None
-    wants_limits = rule or only_limits or has_settings or question.limits not in (None, "none")
-    if question.method not in ("mle", ALL) and wants_limits:
+    wants_limits = rule or only_limits or has_settings or question.limits not in (None, NONE)
+    if question.method != MLE and wants_limits:
         raise AuditError("confidence limits are those of the MLE; use --method mle or all")
-    if question.method in MOMENT_METHODS and (question.extra_quantities or certify):
-        raise AuditError(f"--method {question.method} gives a mean and a standard deviation only")
-    if (only_limits or rule == "upl") and question.limits not in (None, "exact", limits.BEST):
+    if question.gives_moments and (question.quantities or certify):
+        raise AuditError(
+            f"--method {question.method.name} gives a mean and a standard deviation only"
+        )
+    if only_limits and question.limits not in (None, EXACT_KIND.name, BEST):
         raise AuditError("content and prediction limits are exact; use --limits exact")
+    if certify:
+        import_extra("flint", "certify")
 
 
 def _check_rule(question: Question, name: str | None, against: float | None) -> None:
@@ -126,13 +132,14 @@ def _check_rule(question: Question, name: str | None, against: float | None) -> 
         return
     asked = question.rule_limit(name)
     clashes = {
-        "--level": question.level not in (None, asked["level"]),
-        "--side": question.side not in (None, asked["side"]),
-        "--quantile": any(p != asked.get("p") for p in question.quantiles),
-        "--prediction": any(count != asked.get("future") for count in question.predictions),
-        "--exceedance": question.exceedances,
-        "--content": question.contents,
-        "--limits none": question.limits == "none",
+        "--level": question.level not in (None, asked.level),
+        "--side": question.side not in (None, asked.side),
+        **{
+            f"--{extra.quantity.name}": True
+            for extra in question.extra_limits
+            if limits.described(extra) != limits.described(asked)
+        },
+        "--limits none": question.limits == NONE,
     }
     for option in (option for option in clashes if clashes[option]):
         raise AuditError(f"--for {name} is {meaning(asked)}, so {option} does not go with it")

@@ -7,8 +7,10 @@ import click
 
 from lognorm_audit.adapters import implementations
 from lognorm_audit.adapters.adapter import Adapter
-from lognorm_audit.commands.option_types import Positive
-from lognorm_audit.contract.methods import METHODS, MODELS
+from lognorm_audit.commands.option_types import Positive, printed_options
+from lognorm_audit.contract.catalogue.methods import METHODS, MLE
+from lognorm_audit.contract.catalogue.models import MODELS
+from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.gate import runner
 from lognorm_audit.support.command_lines import join_command, split_command
 from lognorm_audit.support.errors import AuditError
@@ -28,7 +30,7 @@ GRACE = 5  # seconds in which a fit that is under way at the deadline may finish
     multiple=True,
     help="Only this model.  [default: all that the method has]",
 )
-@click.option("--method", type=click.Choice(METHODS), default="mle", show_default=True)
+@click.option("--method", type=click.Choice(METHODS), default=MLE.name, show_default=True)
 @click.option(
     "--op",
     "ops",
@@ -44,6 +46,7 @@ GRACE = 5  # seconds in which a fit that is under way at the deadline may finish
     show_default=True,
     help="Correct digits to ask for.",
 )
+@printed_options
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, metavar="N")
 @click.option(
     "--seconds",
@@ -68,6 +71,8 @@ def command(
     method: str,
     ops: Sequence[str],
     digits: float,
+    printed_digits: int | None,
+    printed_decimals: int | None,
     seed: int,
     seconds: float,
     timeout: float,
@@ -83,7 +88,7 @@ def command(
         raise AuditError("give either the NAME of an implementation or --command")
     if others := set(models) - set(METHODS[method].models):
         raise AuditError(f"the method {method} does not fit the model {min(others)}")
-    available = OPS if method == "mle" else ("fit",)
+    available = OPS if method == MLE.name else ("fit",)
     if others := set(ops) - set(available):
         raise AuditError(f"--method {method} is a method of fit, and not of {min(others)}")
     if name is not None:
@@ -92,10 +97,11 @@ def command(
         argv = split_command(adapter_command or "")
         target = ["--command", join_command(argv)]
 
+    printed = Rounding(printed_digits, printed_decimals)
     implementations.end_adapters_on_signals()
     with Adapter(argv, timeout) as adapter:
         title = " ".join(f"{adapter.hello.get(key) or ''!s:.80}" for key in ("name", "version"))
-        hunt = search.Hunt(adapter.ask, method, digits, ops or available)
+        hunt = search.Hunt(adapter.ask, method, digits, ops or available, printed)
         with search.cut_off(seconds + GRACE):
             hunt.run(models or METHODS[method].models, seed, seconds)
             hunt.recheck(adapter.ask_afresh)
@@ -117,6 +123,7 @@ def command(
     again = ["lognorm-audit", "hunt", *target, *(f"--model={model}" for model in models)]
     again += [f"--op={op}" for op in ops]
     again += [f"--method={method}", f"--digits={digits:g}", f"--seed={seed}"]
+    again += printed.options().split()
     again += [f"--seconds={seconds:g}"] * (seconds != DEFAULT_SECONDS)
     again += [f"--timeout={timeout:g}"] * (timeout != runner.DEFAULT_TIMEOUT)
     serve = f"lognorm-audit serve {name}" if name else join_command(argv)

@@ -1,18 +1,17 @@
 """`lognorm-audit qualify`."""
 
-import sys
-from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
 import click
 
 from lognorm_audit.commands.option_types import FILE
-from lognorm_audit.contract.vectors import Case
 from lognorm_audit.gate import evidence, qualification
 from lognorm_audit.gate.runner import environment
 from lognorm_audit.report.page import render_page
+from lognorm_audit.support.errors import import_extra
 from lognorm_audit.support.files import check_paths, write_atomically
+from lognorm_audit.support.progress import tracked
 
 _STATUSES = {"passed": 0, "failed": 1, "incomplete": 2}
 
@@ -33,7 +32,8 @@ def command(context: click.Context, /, html: Path | None, every: int) -> None:
     Exit status: 0 passed; 1 a check failed; 2 none failed, but not all were made in full.
     """
     check_paths(html)
-    steps = qualification.qualify(every, _with_progress)
+    import_extra("flint", "certify")
+    steps = qualification.qualify(every, tracked)
     verdict = qualification.verdict(steps)
     fingerprint = evidence.fingerprint(qualification.own_files().items())
     if html:
@@ -53,10 +53,3 @@ def command(context: click.Context, /, html: Path | None, every: int) -> None:
             click.echo(f"  {line}")
     click.echo(f"Fingerprint of the files: {fingerprint}\nQualification: {verdict.upper()}.")
     context.exit(_STATUSES[verdict])
-
-
-def _with_progress(cases: Sequence[Case], label: str) -> Iterator[Case]:
-    with click.progressbar(
-        cases, label=label, file=sys.stderr, hidden=not sys.stderr.isatty()
-    ) as bar:
-        yield from bar

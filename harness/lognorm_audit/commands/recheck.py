@@ -7,7 +7,6 @@ from pathlib import Path
 
 import click
 
-from lognorm_audit import __version__
 from lognorm_audit.commands.option_types import FILE
 from lognorm_audit.contract.record import Record
 from lognorm_audit.gate import evidence, recheck, recheck_format_1
@@ -70,8 +69,6 @@ def _unknown_files(record: Record, paths: Sequence[Path]) -> Iterator[str]:
 
 def _conclusion(record: Record, content: bytes, differences: int) -> Iterator[str]:
     if differences:
-        if record.suite_version != __version__:
-            yield f"The record names lognorm-audit {record.suite_version}. Recheck it with that."
         yield f"Recheck: FAILED. Differences from what the suite gives: {differences}."
         return
     for run in record.runs:

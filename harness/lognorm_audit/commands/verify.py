@@ -8,19 +8,21 @@ import click
 
 from lognorm_audit import datafiles
 from lognorm_audit.analysis.fitting import limits, text
-from lognorm_audit.analysis.fitting.question import FORMAT, MOMENT_METHODS, Question
+from lognorm_audit.analysis.fitting.question import BEST, FORMAT, Question
 from lognorm_audit.analysis.verifying import claims, wording
 from lognorm_audit.analysis.verifying import table as tables
-from lognorm_audit.analysis.verifying.verdict import REFUSALS, Verdict, check_size, judge
+from lognorm_audit.analysis.verifying.verdict import REFUSALS, Verdict, check_size, verdict_on
 from lognorm_audit.commands import data_options, file_options
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import METHODS
+from lognorm_audit.contract.catalogue.limits import KINDS
+from lognorm_audit.contract.catalogue.methods import EVERY_METHOD, MLE
 from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.datafiles import pairs
 from lognorm_audit.support.command_lines import join_command
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import write_atomically
+from lognorm_audit.support.progress import tracked
 
 MAX_DISTINCT_IN_ALL = 50_000
 
@@ -42,12 +44,12 @@ MAX_DISTINCT_IN_ALL = 50_000
 )  # fmt: skip
 @data_options.MODEL
 @click.option(
-    "--method", type=click.Choice([*METHODS, *MOMENT_METHODS]), default="mle", show_default=True
+    "--method", type=click.Choice(list(EVERY_METHOD)), default=MLE.name, show_default=True
 )
 @data_options.FIXED
 @click.option(
     "--limits",
-    type=click.Choice([*limits.KINDS, limits.BEST]),
+    type=click.Choice([*KINDS, BEST]),
     help="The kind of limit that is claimed.  [default: best]",
 )
 @data_options.quantity_options
@@ -90,8 +92,8 @@ def command(
         heading = ["", f"Group {groups[0].name}, {text.tally(groups)}"] if is_named else []
         text.echo([*text.what_was_read(data), *heading], err=as_json)
         verdicts = [
-            judge(group, question, table.claims_of(group) if table else stated, asked)
-            for group in groups
+            verdict_on(group, question, table.claims_of(group) if table else stated, asked)
+            for group in tracked(groups, "Verifying")
         ]
         _check_verdicts(verdicts, question)
 
@@ -154,12 +156,12 @@ def _check_verdicts(verdicts: Sequence[Verdict], question: Question) -> None:
     claimed = [finding for verdict in verdicts for finding in verdict.findings if finding.claims]
     if not claimed:
         raise AuditError("the table has no claim about the groups that were chosen")
-    refused = [finding for finding in claimed if finding.reply["status"] in REFUSALS]
+    refused = [finding for finding in claimed if finding.reply.status in REFUSALS]
     if refused and len(verdicts) == 1:
-        sample, kind = verdicts[0].group.sample, question.limits or ""
-        is_limit = refused[0].topic.request["op"] == "limits"
+        sample, kind = verdicts[0].group.sample, question.kind
+        is_limit = refused[0].topic.request.op == "limits"
         why = is_limit and limits.refusal(kind, sample, question.model, question.fixed)
-        raise AuditError(why or refused[0].reply["message"])
+        raise AuditError(why or refused[0].reply.note)
 
 
 def _record(
@@ -171,7 +173,7 @@ def _record(
     left_out: Sequence[str],
 ) -> Message:
     shared = {
-        **{"model": question.model, "method": question.method, "fixed": question.fixed},
+        **{"model": question.model, "method": question.method.name, "fixed": question.fixed},
         "digits": asked,
         "sha256": data.sha256,
         "warnings": data.warnings,

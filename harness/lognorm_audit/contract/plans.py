@@ -3,16 +3,25 @@
 import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import msgspec
 
-from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import METHODS
+from lognorm_audit.contract.catalogue.limits import DERIVED, KINDS, QUANTITIES
+from lognorm_audit.contract.catalogue.methods import (
+    EVERY_METHOD,
+    METHOD_OF_OPTION,
+    METHODS,
+    MOMENT_METHODS,
+)
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.numbers import MOST_DIGITS
+from lognorm_audit.contract.parsing import parse as parse_request
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Tier
+from lognorm_audit.contract.requests import LimitsRequest, MethodRequest, Request
 from lognorm_audit.contract.rounding import Rounding
+from lognorm_audit.contract.samples import Sample
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import GOLDEN
 
@@ -20,12 +29,6 @@ DIRECTORY = GOLDEN / "plans"
 BUILT_IN = ("nondetects", "life-test", "exposure", "basis-values", "threshold")
 FORMAT = 1
 SIZE_LIMIT = 1 << 18  # bytes
-MOMENT_METHODS = ("kaplan-meier", "ros", "mvue")
-# The conventions of a method, with their defaults.
-CONVENTIONS: dict[str, Message] = {
-    "kaplan-meier": {"lowest": "detect"},
-    "ros": {"plotting_constant": 0},
-}
 
 Line = Annotated[str, msgspec.Meta(max_length=120)]
 Text = Annotated[str, msgspec.Meta(max_length=600)]
@@ -95,13 +98,12 @@ class Requirement(_Table):
         if self.op == "limits":
             self._check_limits()
         else:
-            self._choose("method", tuple(METHODS) if self.op == "fit" else MOMENT_METHODS)
+            self._choose("method", tuple(METHODS if self.op == "fit" else MOMENT_METHODS))
             for key in _LIMIT_KEYS:
                 self._require(key, getattr(self, key) is None, 'belongs to op = "limits"')
-        for method, conventions in CONVENTIONS.items():
-            for key in conventions:
-                is_unused = getattr(self, key) is None or method == self.method
-                self._require(key, is_unused, f"is a convention of the method {method} alone")
+        for key, method in METHOD_OF_OPTION.items():
+            is_unused = getattr(self, key) is None or method.name == self.method
+            self._require(key, is_unused, f"is a convention of the method {method.name} alone")
         for name in self.fixed:
             self._require("fixed", name in self._parameters(), f"names {name!r}, not a parameter")
         self._require("fixed", not self.fixed or self.op != "moments", "does not apply to moments")
@@ -111,14 +113,14 @@ class Requirement(_Table):
 
     def _check_limits(self) -> None:
         self._require("method", self.method is None, "does not apply to limits, which have a kind")
-        self._choose("kind", protocol.KINDS)
-        self._choose("quantity", (*self._parameters(), *protocol.QUANTITIES))
+        self._choose("kind", tuple(KINDS))
+        self._choose("quantity", (*self._parameters(), *DERIVED))
         for key in ("level", "side"):
             self._require(key, getattr(self, key), 'must be given for op = "limits"')
-        takes_p = self.quantity in ("quantile", "content")
+        argument = QUANTITIES[str(self.quantity)].argument
         fault = "must be given for the quantities quantile and content, and for no other"
-        self._require("p", takes_p == (self.p is not None), fault)
-        is_unused = self.future is None or self.quantity == "prediction"
+        self._require("p", (argument == "p") == (self.p is not None), fault)
+        is_unused = self.future is None or argument == "future"
         self._require("future", is_unused, "belongs to the quantity prediction")
         is_possible = self.side == "two-sided" or (self.level or 0) >= 0.5
         self._require("level", is_possible, "must be at least 0.5 for one side")
@@ -128,7 +130,7 @@ class Requirement(_Table):
 
     def _parameters(self) -> tuple[str, ...]:
         """Those that all the models have."""
-        first, *others = (protocol.PARAMETERS[model] for model in self.models)
+        first, *others = (PARAMETERS[model] for model in self.models)
         return tuple(name for name in first if all(name in names for names in others))
 
     def _possible_outputs(self) -> tuple[str, ...]:
@@ -145,25 +147,29 @@ class Requirement(_Table):
     def required_outputs(self, model: str) -> list[str]:
         if self.op == "limits":  # the limits themselves always are
             return list(dict.fromkeys([*(self.outputs or ()), *self._sides()]))
-        return list(self.outputs or protocol.required_outputs(self.question(model)))
+        return list(self.outputs or self.question(model).required_outputs)
 
-    def question(self, model: str) -> Message:
-        """The request, without its sample."""
+    def message(self, model: str) -> Message:
+        """The request without its sample. A kit's keys are hashes of it, so its form is fixed."""
         request: Message = {"op": self.op, "model": model}
         given = {key: getattr(self, key) for key in ("method", *_LIMIT_KEYS)}
         request |= {key: value for key, value in given.items() if value is not None}
         if self.op != "moments":
             request["fixed"] = self.fixed
-        if defaults := CONVENTIONS.get(self.method or ""):
-            request["options"] = {key: getattr(self, key) or defaults[key] for key in defaults}
+        if self.method and (defaults := EVERY_METHOD[self.method].defaults):
+            stated = {key: getattr(self, key) for key in defaults}
+            request["options"] = {key: stated[key] or defaults[key] for key in defaults}
         return request
 
-    def covers(self, request: Message) -> bool:
+    def question(self, model: str) -> Request:
+        return parse_request(self.message(model) | {"sample": {}})
+
+    def covers(self, request: Request) -> bool:
         """Whether a valid request asks this requirement's question of a sample in its scope."""
         return (
-            request["model"] in self.models
-            and _settings(request) == _settings(self.question(request["model"]))
-            and censoring_of(request["sample"]) <= set(self.censoring)
+            request.model in self.models
+            and _settings(request) == _settings(self.question(request.model))
+            and censoring_of(request.sample) <= set(self.censoring)
         )
 
 
@@ -193,18 +199,19 @@ class Plan(_Table):
             self._require("id", ids.count(name) == 1, f"is {name} in two requirements")
 
 
-def censoring_of(sample: Message) -> set[str]:
+def censoring_of(sample: Sample) -> set[str]:
     """The kinds of censoring in a sample, in a plan's words."""
-    counted = protocol.counted(sample)
-    return {key for key in protocol.SAMPLE_KEYS[1:] if counted[key]} or {"none"}
+    return set(sample.censoring) or {"none"}
 
 
-def _settings(request: Message) -> tuple[Any, ...]:
+def _settings(request: Request) -> Request:
     """What makes two requests the same question. A known value belongs with the sample."""
-    stated = {"future": 1} | request
-    options = CONVENTIONS.get(request.get("method", ""), {}) | request.get("options", {})
-    named = (stated.get(key) for key in ("op", "method", *_LIMIT_KEYS))
-    return (*named, options, set(request.get("fixed", ())))
+    request = request.but(sample=Sample(), fixed=dict.fromkeys(request.fixed, 0))
+    if isinstance(request, LimitsRequest):
+        return request.but(above=None, future=request.future or 1)
+    if isinstance(request, MethodRequest):
+        return request.but(options=request.method.defaults | dict(request.options))
+    return request
 
 
 def locate(name_or_file: str) -> Path:

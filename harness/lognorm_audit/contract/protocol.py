@@ -1,4 +1,4 @@
-"""The line protocol: its vocabulary, and how a message becomes a line and back."""
+"""The line protocol: how a message becomes a line and back."""
 
 import json
 import math
@@ -12,35 +12,6 @@ VERSION = 1
 STATUSES = ("ok", "no_estimate", "invalid_input", "unsupported", "error")
 SAMPLE_KEYS = ("exact", "left", "right", "interval")
 OPEN = "open"  # a confidence limit that does not exist
-PARAMETERS = {
-    "normal": ("mu", "sigma"),
-    "lognormal": ("mu", "sigma"),
-    "lognormal3": ("mu", "sigma", "threshold"),
-    "extended": ("shape", "location", "scale"),
-}
-KINDS = ("wald", "profile", "exact", "modified-root")  # of confidence limit
-QUANTITIES = ("mean", "quantile", "exceedance", "content", "prediction")  # besides the parameters
-WITHOUT_ESTIMATE = ("content", "prediction")
-_REQUIRED = {
-    "moments": ("mean", "sd"),
-    "loglik": ("loglik",),
-    "score": ("score",),
-    "observed_information": ("matrix",),
-    "information": ("matrix",),
-    "asymptotic_covariance": ("matrix",),
-}
-
-
-def required_outputs(request: Message) -> tuple[str, ...]:
-    """What an `ok` reply must hold. Any other output is graded only when it is present."""
-    if request["op"] == "fit":
-        fixed = request.get("fixed") or {}
-        return tuple(name for name in PARAMETERS[request["model"]] if name not in fixed)
-    if request["op"] == "limits":
-        side = request.get("side", "two-sided")
-        ends = ("lower", "upper") if side == "two-sided" else (side,)
-        return ends if request.get("quantity") in WITHOUT_ESTIMATE else ("estimate", *ends)
-    return _REQUIRED[request["op"]]
 
 
 def entries(sample: Message, key: str) -> list[tuple[list[Any], Any]]:
@@ -62,22 +33,6 @@ def counted(sample: Message) -> Message:
     return rows
 
 
-def size(sample: Message) -> int:
-    """The number of observations, censored ones included."""
-    return sum(count for key in SAMPLE_KEYS for _, count in entries(sample, key))
-
-
-def features(request: Message) -> tuple[tuple[str, str], ...]:
-    """What an implementation must offer to answer the request, as (heading, name) pairs."""
-    sample = counted(request.get("sample", {}))
-    settings = ("op", "model", "method", "kind", "quantity")
-    return (
-        *((key, request[key]) for key in settings if key in request),
-        *(("censoring", key) for key in SAMPLE_KEYS[1:] if sample[key]),
-        *(("fixed", name) for name in request.get("fixed", ())),
-    )
-
-
 def map_values(sample: Message, change: Callable[[Any], Any]) -> Message:
     """The sample with `change` applied to every value and limit, but to no count."""
 
@@ -90,13 +45,6 @@ def map_values(sample: Message, change: Callable[[Any], Any]) -> Message:
         key: [changed(row, 2 if key == "interval" else 1) for row in rows]
         for key, rows in sample.items()
     }
-
-
-def smallest_observation(sample: Message) -> float:
-    """The bound on the threshold: the least exact value, left limit or interval end."""
-    keys = ("exact", "left", "interval")
-    ends = [float(values[-1]) for key in keys for values, _ in entries(sample, key)]
-    return min(ends, default=math.inf)
 
 
 def encode(value: Any) -> str:

@@ -1,21 +1,10 @@
-"""A request in plain words, for whoever works through a kit or reviews its report."""
+"""A request in plain words."""
 
-from lognorm_audit.contract import protocol
-from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.catalogue.methods import OPTIONS
+from lognorm_audit.contract.catalogue.models import MODELS
+from lognorm_audit.contract.requests import LimitsRequest, MethodRequest, Request
+from lognorm_audit.contract.samples import Sample
 
-MODELS = {
-    "normal": "normal",
-    "lognormal": "lognormal",
-    "lognormal3": "three-parameter lognormal",
-    "extended": "extended lognormal",
-}
-_METHODS = {
-    "mle": "maximum-likelihood estimates",
-    "kaplan-meier": "Kaplan-Meier estimates",
-    "ros": "estimates by robust regression on order statistics",
-    "mvue": "Finney's unbiased estimates",
-}
-_KINDS = {"wald": "Wald", "profile": "profile-likelihood", "modified-root": "modified-root (r*)"}
 OUTPUTS = {
     "mu": "The mean of x for the normal model, of ln x for the lognormal, and of "
     "ln(x - threshold) for the three-parameter lognormal. Logarithms are natural.",
@@ -38,50 +27,62 @@ OUTPUTS = {
 }
 
 
-def in_words(request: Message) -> str:
-    if request["op"] == "limits":
-        parts = [_limits(request)]
-    else:
-        parts = [_METHODS.get(request["method"], f"estimates by the method {request['method']}")]
-    options = request.get("options", {})
-    if "lowest" in options:
-        parts.append(f"with the lowest mass on the least {options['lowest']}")
-    if "plotting_constant" in options:
-        parts.append(f"with the plotting constant {number(options['plotting_constant'])}")
-    for name, value in request.get("fixed", {}).items():
-        parts.append(f"with {name} known to be {number(value)}")
-    return f"{MODELS[request['model']].capitalize()} model: {', '.join(parts)}"
+def in_words(request: Request) -> str:
+    """The whole question, for whoever works through a kit or reviews its report."""
+    parts = []
+    if isinstance(request, LimitsRequest):
+        parts.append(_limits(request))
+    elif isinstance(request, MethodRequest):
+        parts.append(request.method.words or f"estimates by the method {request.method.name}")
+        settings = ((OPTIONS[k], value) for k, value in request.options.items() if k in OPTIONS)
+        parts += [option.words.format(number(value)) for option, value in settings]
+    parts += [f"with {name} known to be {number(value)}" for name, value in request.fixed.items()]
+    return f"{MODELS[request.model].words.capitalize()} model: {', '.join(parts)}"
 
 
-def _limits(request: Message) -> str:
-    side, kind = request["side"], _KINDS.get(request["kind"], request["kind"])
+def _limits(request: LimitsRequest) -> str:
+    kind, side = request.kind, request.side
+    name = f"{kind.words} ({kind.symbol})" if kind.symbol else kind.words
     ends = "two-sided limits" if side == "two-sided" else f"one-sided {side} limit"
-    quantity = {
-        "mean": "on the arithmetic mean",
-        "quantile": f"on the {_percent(request.get('p', 0))} quantile",
-        "exceedance": f"on the fraction above {number(request.get('above', 0))}"
-        if "above" in request
-        else "on the fraction above a value",
-        "content": f"to hold {_percent(request.get('p', 0))} of the population",
-        "prediction": f"to hold the next {request.get('future', 1)} value(s)",
-    }.get(request["quantity"], f"on {request['quantity']}")
-    return f"{kind} {ends} {quantity}, at {_percent(request['level'])} confidence"
+    quantity = _filled(request.quantity.question, request)
+    return f"{name} {ends} {quantity}, at {percent(request.level)} confidence"
 
 
-def _percent(proportion: float) -> str:
+def subject(request: LimitsRequest) -> str:
+    """What a limit is about, such as `the 0.95 quantile`."""
+    return _filled(request.quantity.subject, request).replace("next 1 values", "next value")
+
+
+def meaning(request: LimitsRequest) -> str:
+    """A limit's level, side and subject."""
+    limit = "two-sided limits" if request.side == "two-sided" else f"{request.side} limit"
+    link = "on" if request.quantity.has_estimate else "for"
+    return f"the {percent(request.level)} {limit} {link} {subject(request)}"
+
+
+def _filled(words: str, request: LimitsRequest) -> str:
+    return words.format(
+        p=request.p,
+        percent=percent(request.p or 0),
+        above="a value" if request.above is None else number(request.above),
+        future=number(request.future or 1),
+    )
+
+
+def percent(proportion: float) -> str:
     return f"{100 * proportion:.12g}%"
 
 
-def number(value: float) -> str:
+def number(value: float | str) -> str:
     """The shortest text that means this float."""
-    return repr(value).removesuffix(".0")
+    return str(value).removesuffix(".0")
 
 
-def sample_in_words(sample: Message) -> str:
+def sample_in_words(sample: Sample) -> str:
     """Such as `1.4, 2.9, <1 (3 times)`."""
     forms = {"exact": "{}", "left": "<{}", "right": ">{}", "interval": "{} to {}"}
     return ", ".join(
-        forms[key].format(*map(number, row[:-1])) + (f" ({row[-1]} times)" if row[-1] > 1 else "")
-        for key, rows in protocol.counted(sample).items()
-        for row in rows
+        form.format(*map(number, row[:-1])) + (f" ({row[-1]} times)" if row[-1] > 1 else "")
+        for key, form in forms.items()
+        for row in getattr(sample, key)
     )

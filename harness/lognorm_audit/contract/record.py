@@ -9,6 +9,8 @@ from typing import Any, Literal
 
 import msgspec
 
+from lognorm_audit.contract.parsing import parse
+from lognorm_audit.contract.requests import Request
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.support import stored
 
@@ -62,6 +64,10 @@ class Result(msgspec.Struct, kw_only=True):
     requirements: list[str] = []  # the ids of those that need this case
     required: list[str] = []  # the outputs that they need; no other is graded
     deviation: str = ""  # the reason for which a failure was accepted
+
+    @property
+    def asked(self) -> Request:
+        return parse(self.request)
 
     @property
     def is_graded(self) -> bool:
@@ -163,6 +169,12 @@ class Record(msgspec.Struct, kw_only=True):
     runs: list[Run]
     plan: StoredPlan | None = None  # without one, the run is exploratory
     seal: str = ""  # a checksum of all the rest; format 1 has none
+    # The checksum of an earlier record must stay, so a field that is added is UNSET in it.
+    edition: int | msgspec.UnsetType = msgspec.UNSET
+
+    @property
+    def suite_edition(self) -> int:
+        return 1 if self.edition is msgspec.UNSET else self.edition
 
 
 def checksum(record: Record) -> str:

@@ -9,8 +9,10 @@ from typing import Literal, NamedTuple
 import msgspec
 
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.parsing import parse
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Tier
+from lognorm_audit.contract.requests import Request
 from lognorm_audit.support import stored
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import GOLDEN
@@ -54,8 +56,13 @@ class Case(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
         return "c" + hashlib.sha256(protocol.encode(self.request).encode()).hexdigest()[:11]
 
     @property
+    def asked(self) -> Request:
+        """`request` is kept as it was written, since that is what is sent and hashed."""
+        return parse(self.request)
+
+    @property
     def required_outputs(self) -> tuple[str, ...]:
-        return protocol.required_outputs(self.request)
+        return self.asked.required_outputs
 
     def meets(self, tiers: Collection[str], areas: Collection[str], ids: Collection[str]) -> bool:
         """Whether it matches one of the shell-style patterns of each kind that has any."""

@@ -11,6 +11,7 @@ from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.grading.judge import numeric_outputs
 from lognorm_audit.grading.mistakes import MISTAKES, combinations
+from lognorm_audit.grading.terms import Terms
 
 _NOISE = 9.0  # digits; a reply that agrees to as many was not changed by the mistake
 
@@ -28,7 +29,7 @@ def catches(plan: Plan, cases: Sequence[Case]) -> Catches:
         if case.expected["status"] != "ok":
             continue
         open_mistakes = [mistake for name, mistake in MISTAKES.items() if name not in caught]
-        for (mistake,), reply in combinations(case.request, open_mistakes, 1):
+        for (mistake,), reply in combinations(case.asked, open_mistakes, 1):
             if _is_wrong(case, reply, _NOISE, Rounding()):
                 possible.add(mistake.name)
             if KIT in case.flags and _is_wrong(case, reply, acceptance.digits, acceptance.printed):
@@ -41,7 +42,7 @@ def _is_wrong(case: Case, reply: Message, asked: float, printed: Rounding) -> bo
     """An output that the catalogue leaves out is not counted as caught."""
     return any(
         output.compare(_as_printed(reply[name], printed), printed).failure
-        for name, output in numeric_outputs(case, asked).items()
+        for name, output in numeric_outputs(case, Terms(asked)).items()
         if name in case.required_outputs and is_numeric(reply.get(name))
     )
 

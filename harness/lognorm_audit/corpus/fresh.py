@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Callable, Iterator
 from random import Random
 
+from lognorm_audit.contract.catalogue.limits import PREDICTION
+from lognorm_audit.contract.catalogue.methods import MLE
 from lognorm_audit.contract.record import FRESH, Fresh
 from lognorm_audit.contract.vectors import Case, Corpus
 from lognorm_audit.corpus.grid import requests, rows
@@ -11,13 +13,14 @@ from lognorm_audit.corpus.grid.factors import BLOCKS, NONE, Row
 from lognorm_audit.corpus.grid.samples import UnrealisedError
 from lognorm_audit.grading.attainable import reference_case
 from lognorm_audit.support.errors import AuditError
+from lognorm_audit.support.progress import tracked
 
 MOST_CASES = 10_000
 _MOST_MISSES = 3000  # rows in succession that the selection does not want
 _FREE = ("known", NONE)
 MEANING = "The case was drawn for this run, so no implementation can have been tuned to it."
 # Fits are what most software offers, so their blocks are drawn twice as often.
-_BLOCKS = [*BLOCKS, *(block for block in BLOCKS if block.startswith("mle"))]
+_BLOCKS = [*BLOCKS, *(block for block in BLOCKS if block.startswith(MLE.name))]
 
 
 def extended(corpus: Corpus, fresh: Fresh, is_wanted: Callable[[Case], bool]) -> Corpus:
@@ -26,7 +29,10 @@ def extended(corpus: Corpus, fresh: Fresh, is_wanted: Callable[[Case], bool]) ->
     drawn = filter(None, map(answered, unanswered_cases(fresh.seed, is_wanted)))
     cases = (case for case in drawn if is_wanted(case) and case.key not in known)
     return corpus._replace(
-        cases=[*corpus.cases, *itertools.islice(cases, fresh.count)],
+        cases=[
+            *corpus.cases,
+            *tracked(itertools.islice(cases, fresh.count), "Drawing", fresh.count),
+        ],
         flags=corpus.flags | {FRESH: MEANING},
     )
 
@@ -64,7 +70,7 @@ def _random_row(chance: Random) -> Row:
 
 def _is_slow(row: Row) -> bool:
     """Whether the reference would take more than a few seconds."""
-    return row["quantity"] == "prediction" and row["variant"] != "a"  # of several values
+    return row["quantity"] == PREDICTION.name and row["variant"] != "a"  # of several values
 
 
 def answered(case: Case) -> Case | None:

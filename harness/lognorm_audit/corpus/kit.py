@@ -13,6 +13,8 @@ from typing import Literal
 import msgspec
 
 from lognorm_audit.contract import plans, protocol, vectors
+from lognorm_audit.contract.catalogue.limits import QUANTITIES
+from lognorm_audit.contract.parsing import parse_sample
 from lognorm_audit.contract.plans import Plan, Requirement
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import KIT
@@ -83,10 +85,10 @@ def required(plan: Plan, case: Case) -> RequiredCase | None:
     """The case with what the plan requires of it; None if that is nothing."""
     if case.expected["status"] not in ("ok", "no_estimate"):
         return None
-    ids, outputs = [], []
+    request, ids, outputs = case.asked, [], []
     for requirement in plan.requirements:
-        if requirement.covers(case.request):
-            wanted = requirement.required_outputs(case.request["model"])
+        if requirement.covers(request):
+            wanted = requirement.required_outputs(request.model)
             if case.expected["status"] != "ok" or any(name in case.expected for name in wanted):
                 ids.append(requirement.id)
                 outputs += wanted
@@ -97,8 +99,8 @@ def required(plan: Plan, case: Case) -> RequiredCase | None:
 
 def asked(requirement: Requirement, model: str, data: Message, name: str) -> Case:
     """The requirement's question about a sample, with the reference's answer."""
-    request = requirement.question(model)
-    if requirement.quantity == "exceedance":
+    request = requirement.message(model)
+    if requirement.quantity and QUANTITIES[requirement.quantity].argument == "above":
         rows = protocol.counted(data).values()
         request["above"] = max(value for kind in rows for row in kind for value in row[:-1])
     request["sample"] = {key: data.get(key, []) for key in protocol.SAMPLE_KEYS}
@@ -121,7 +123,7 @@ def _stream(requirement: Requirement, model: str, censoring: str) -> Iterator[Ca
         sample
         for sample in samples()
         if model in sample.models and requirement.op in sample.ops
-        if censoring in plans.censoring_of(sample.data) <= set(requirement.censoring)
+        if censoring in plans.censoring_of(parse_sample(sample.data)) <= set(requirement.censoring)
     )
     candidates = (asked(requirement, model, sample.data, sample.name) for sample in fitting)
     passed_over = []

@@ -6,6 +6,7 @@ from typing import Any
 
 from lognorm_audit.adapters import sheets, workbooks
 from lognorm_audit.contract import protocol, questions
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.plans import Plan
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.vectors import Case, RequiredCase
@@ -81,13 +82,13 @@ def _labels(case: Case) -> Message:
         "case": case.key,
         "sample": kit.sample_name(case.id),
         "requirement": " ".join(case.requirements),
-        "question": questions.in_words(case.request),
+        "question": questions.in_words(case.asked),
     }
 
 
 def _output_columns(case: Case) -> list[str]:
     """They depend on the question alone, and so do not tell whether there is an estimate."""
-    size = len(protocol.PARAMETERS[case.request["model"]])
+    size = len(PARAMETERS[case.asked.model])
     triangle = [f"covariance_{i + 1}_{j + 1}" for i in range(size) for j in range(i, size)]
     columns = [[name] if name != "covariance" else triangle for name in case.required_outputs]
     return [column for group in columns for column in group]

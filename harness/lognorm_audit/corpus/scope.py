@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import plans, vectors
+from lognorm_audit.contract import editions, plans
+from lognorm_audit.contract.catalogue.methods import MLE
+from lognorm_audit.contract.editions import CURRENT
 from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.plans import Plan
 from lognorm_audit.contract.record import FRESH, KIT, Fresh, Selection
@@ -23,17 +25,17 @@ class Scope(NamedTuple):
     cases: list[Case]
 
 
-def selected(selection: Selection, fresh: Fresh | None) -> Scope:
+def selected(selection: Selection, fresh: Fresh | None, edition: int = CURRENT) -> Scope:
     patterns = (selection.tiers, selection.areas, selection.ids)
-    corpus = vectors.load()
+    corpus = editions.corpus(edition)
     if fresh:
         corpus = fresh_cases.extended(corpus, fresh, lambda case: case.meets(*patterns))
     return Scope(corpus, corpus.select(*patterns))
 
 
-def planned(plan: Plan, is_kit: bool, fresh: Fresh | None = None) -> Scope:
+def planned(plan: Plan, is_kit: bool, fresh: Fresh | None = None, edition: int = CURRENT) -> Scope:
     """The kit's cases; for an adapter, also every vector that a requirement covers."""
-    corpus = vectors.load()
+    corpus = editions.corpus(edition)
     own: list[Case] = [*kit.cases(plan)]
     if is_kit and len(own) > kit.MOST_CASES:
         raise AuditError(
@@ -48,7 +50,8 @@ def planned(plan: Plan, is_kit: bool, fresh: Fresh | None = None) -> Scope:
         drawn = (case for case in _drawn(plan, fresh.seed) if case.key not in keys)
         own += itertools.islice(drawn, fresh.count)
     flags = corpus.flags | {KIT: kit.MEANING, FRESH: fresh_cases.MEANING}
-    whole = Corpus(corpus.cases + own, flags, corpus.hashes | kit.hashes())
+    kit_hashes = kit.hashes() if edition == CURRENT else editions.manifest(edition).kits
+    whole = Corpus(corpus.cases + own, flags, corpus.hashes | kit_hashes)
     return Scope(whole, own if is_kit else own + covered)
 
 
@@ -68,16 +71,15 @@ def _drawn(plan: Plan, seed: int) -> Iterator[Case]:
     """The plan's questions, asked of samples that are drawn from the seed."""
 
     def is_wanted(case: Case) -> bool:
-        return case.area.startswith("mle") and case.tier in ("ordinary", *plan.acceptance.tiers)
+        return case.area.startswith(MLE.name) and case.tier in ("ordinary", *plan.acceptance.tiers)
 
     misses = 0
     for source in fresh_cases.unanswered_cases(seed, is_wanted):
-        model, sample = source.request["model"], source.request["sample"]
+        model, censoring = source.asked.model, plans.censoring_of(source.asked.sample)
         misses += 1
         for requirement in plan.requirements:
-            if model in requirement.models and plans.censoring_of(sample) <= {
-                *requirement.censoring
-            }:
+            if model in requirement.models and censoring <= set(requirement.censoring):
+                sample = source.request["sample"]
                 answered = kit.asked(requirement, model, sample, kit.sample_name(source.id))
                 answered.tier, answered.flags = source.tier, [FRESH]
                 if (case := kit.required(plan, answered)) and _can_be_passed(case):

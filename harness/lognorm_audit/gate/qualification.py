@@ -4,7 +4,6 @@ import base64
 import csv
 from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module, metadata
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -102,8 +101,6 @@ def check_proofs(cases: Sequence[Case], every: int, progress: Progress) -> Step:
     title = "Each certificate is proved again in ball arithmetic"
     claims = ledger.standing(cases).certified
     certified = [case for case in cases if case.id in claims]
-    if not find_spec("flint"):
-        return Step(title, len(certified), 0, [], "This needs: pip install python-flint")
     prover = import_module("lognorm_audit.certify.claims")
     chosen, faults = certified[::every], []
     for case in progress(chosen, "Proofs"):

@@ -3,18 +3,20 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 
-from lognorm_audit import __version__
 from lognorm_audit.adapters import sheets
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import plans
+from lognorm_audit.contract import editions, plans
 from lognorm_audit.contract.plans import Plan
 from lognorm_audit.contract.record import Record, Result, Run, checksum
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.corpus import scope
 from lognorm_audit.gate import recheck_format_1, runner, verdict
 from lognorm_audit.grading import digits
-from lognorm_audit.grading.judge import abridged, grade
+from lognorm_audit.grading.diagnosis import NO_SEARCH
+from lognorm_audit.grading.judge import abridged, judge
+from lognorm_audit.grading.terms import Terms
 from lognorm_audit.support.errors import AuditError
+from lognorm_audit.support.progress import tracked
 
 # The named cause of a failure is left to the checksum: it is found in float64, so it can vary.
 _GRADED = {
@@ -49,6 +51,7 @@ def findings(record: Record) -> Iterator[str]:
     if record.format == 1:
         yield from recheck_format_1.findings(record)
         return
+    editions.manifest(record.suite_edition)  # refuses one that is later than this release
     if record.seal != checksum(record):
         yield "the record's checksum is not that of its content, so it was changed after the run"
     try:
@@ -59,7 +62,7 @@ def findings(record: Record) -> Iterator[str]:
         return
     for name in sorted(corpus.hashes.keys() | record.vectors.keys()):
         if corpus.hashes.get(name) != record.vectors.get(name):
-            yield f"the hash of {name} is not that of the file in lognorm-audit {__version__}"
+            yield f"the hash of {name} is not that of the file in edition {record.suite_edition}"
     if (left_out := len(corpus.cases) - len(cases)) != record.criteria.not_selected:
         yield f"{left_out} cases were left out, not {record.criteria.not_selected}"
     if record.criteria.margin != digits.MARGIN:
@@ -67,7 +70,8 @@ def findings(record: Record) -> Iterator[str]:
     if plan:
         yield from _against_plan(record, plan)
     for run in record.runs:
-        found = [*_regraded(record, plan, run, cases), *_against_answers(run, cases, corpus.cases)]
+        found = [*_regraded(record, plan, run, cases)]
+        found += _against_answers(run, cases, corpus.cases, record.suite_edition)
         yield from (f"{run.name}: {finding}" for finding in found)
 
 
@@ -76,10 +80,10 @@ def _scope(record: Record, plan: Plan | None) -> scope.Scope:
     if criteria.fresh and not 0 < criteria.fresh.count <= max(map(_size, record.runs), default=0):
         raise AuditError("it cannot have had so many fresh cases")
     if plan and record.plan:
-        return scope.planned(plan, record.plan.is_kit, criteria.fresh)
+        return scope.planned(plan, record.plan.is_kit, criteria.fresh, record.suite_edition)
     if criteria.selection is None:
         raise AuditError("it does not say how they were selected")
-    return scope.selected(criteria.selection, criteria.fresh)
+    return scope.selected(criteria.selection, criteria.fresh, record.suite_edition)
 
 
 def _size(run: Run) -> int:
@@ -95,7 +99,7 @@ def _against_plan(record: Record, plan: Plan) -> Iterator[str]:
     assert stored
     if hashlib.sha256(stored.text.encode()).hexdigest() != stored.sha256:
         yield "the plan's hash is not that of its text"
-    if stored.source in plans.BUILT_IN and stored.text != plans.read_text(stored.source):
+    if editions.built_in_plan(record.suite_edition, stored.source) not in (None, stored.text):
         yield f"the plan's text is not that of the built-in plan {stored.source}"
     if record.criteria.digits < acceptance.digits:
         yield f"{record.criteria.digits:g} digits were asked, fewer than in the plan"
@@ -119,9 +123,10 @@ def _regraded(record: Record, plan: Plan | None, run: Run, cases: list[Case]) ->
     for name in sorted(stored.keys() - {case.id for case in cases}):
         yield f"{name}: this is not a case of the run"
     criteria = record.criteria
+    terms = Terms(criteria.digits, criteria.printed)
     again = [
-        grade(case, _exchange(stored.get(case.id)), criteria.digits, criteria.printed)
-        for case in cases
+        judge(case, _exchange(stored.get(case.id)), terms, NO_SEARCH).result
+        for case in tracked(cases, "Grading again")
     ]
     if plan:
         verdict.hold_to_plan(plan, cases, again)
@@ -149,13 +154,17 @@ def _differences(stored: Result | None, again: Result) -> Iterator[str]:
         yield f"{changed[0]} is not what the suite gives"
 
 
-def _against_answers(run: Run, cases: Sequence[Case], corpus: Sequence[Case]) -> Iterator[str]:
+def _against_answers(
+    run: Run, cases: Sequence[Case], corpus: Sequence[Case], edition: int
+) -> Iterator[str]:
     stored = {result.id: result.reply for result in run.results}
     for file in (file for file in run.files if file.role == "answers"):
         if hashlib.sha256(file.content or b"").hexdigest() != file.sha256:
             yield f"the hash of {file.name} is not that of the copy in the record"
         try:
-            replies = sheets.replies(file.content or b"", file.name, cases, corpus)
+            replies = sheets.replies(
+                file.content or b"", file.name, cases, corpus, as_first_release=edition == 1
+            )
         except AuditError as error:
             yield f"the record's copy of the answers cannot be read: {error.message}"
             continue

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import vectors
+from lognorm_audit.contract import editions
 from lognorm_audit.contract.record import Record, Result
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.gate import runner
@@ -47,7 +47,7 @@ def findings(record: Record) -> Iterator[str]:
     size = _CORPORA.get(hashlib.sha256(hashes.encode()).hexdigest())
     if size is None:
         yield "the hashes of the vectors are not those of lognorm-audit 0.1.0"
-    known = {case.key: case for case in vectors.load().cases}
+    known = {case.key: case for case in editions.corpus(1).cases}
     for run in record.runs:
         total = len({result.id for result in run.results}) + record.criteria.not_selected
         if size and total != size:

@@ -12,7 +12,7 @@ from pathlib import Path
 from lognorm_audit import __version__
 from lognorm_audit.adapters import sheets
 from lognorm_audit.adapters.adapter import Adapter, Exchange
-from lognorm_audit.contract import protocol, vectors
+from lognorm_audit.contract import editions, vectors
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import (
     TIERS,
@@ -30,14 +30,34 @@ from lognorm_audit.contract.record import (
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Case, Corpus
 from lognorm_audit.grading import digits
-from lognorm_audit.grading.failures import KINDS
-from lognorm_audit.grading.judge import grade
+from lognorm_audit.grading.diagnosis import IN_COMBINATION
+from lognorm_audit.grading.failures import FAILURES
+from lognorm_audit.grading.judge import judge
+from lognorm_audit.grading.terms import Terms
 from lognorm_audit.support.command_lines import join_command
+from lognorm_audit.support.progress import tracked
 
 DEFAULT_DIGITS = 4.0
 DEFAULT_TIMEOUT = 20.0
 # Time-outs' worth of unbroken silence that end a run: before any real answer, and after one.
 PATIENCE = (5, 25)
+SEARCHES = 2  # for several mistakes made together, which takes seconds
+
+
+class _Grader:
+    """Grades a run's cases. Only its first few unexplained failures get the slow search."""
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms, self._searches_left = terms, SEARCHES
+
+    def __call__(self, case: Case, exchange: Exchange) -> Result:
+        result, _, diagnosis = judge(case, exchange, self._terms)
+        is_named = any(cause.names for cause in diagnosis.causes)
+        is_far = result.outcome == "fail" and result.outputs and (result.digits or 0) < SIZEABLE
+        if is_far and not is_named and self._searches_left:
+            self._searches_left -= 1
+            return judge(case, exchange, self._terms, IN_COMBINATION).result
+        return result
 
 
 def run_command(
@@ -68,7 +88,8 @@ def run_answers(
     """Grade a file with one row a case. A case without a row was not tested."""
     content = sheets.read_content(path)
     replies = sheets.replies(content, str(path), cases, corpus.cases)
-    results = [grade(case, Exchange(replies[case.key]), asked, printed) for case in cases]
+    grade = _Grader(Terms(asked, printed))
+    results = [grade(case, Exchange(replies[case.key])) for case in cases]
     return Run(
         name=path.name,
         version="",
@@ -87,9 +108,9 @@ def ask_all(
     printed: Rounding = FULL_PRECISION,
 ) -> list[Result]:
     """Results in the cases' order. They are asked in their hashes' order, which tells nothing."""
-    results = {}
+    results, grade = {}, _Grader(Terms(asked, printed))
     wasted, patience = 0.0, PATIENCE[0]
-    for case in sorted(cases, key=lambda case: case.key):
+    for case in tracked(sorted(cases, key=lambda case: case.key), "Grading"):
         if wasted >= patience * timeout:
             exchange = Exchange(None, "abandoned", f"no reply for {wasted:.0f} s before this case")
         else:
@@ -99,7 +120,7 @@ def ask_all(
                 wasted += time.monotonic() - started
             elif exchange.reply.get("status") != "unsupported":
                 wasted, patience = 0.0, PATIENCE[1]
-        results[case.id] = grade(case, exchange, asked, printed)
+        results[case.id] = grade(case, exchange)
     return [results[case.id] for case in cases]
 
 
@@ -117,11 +138,11 @@ def avoids_fresh_cases(results: list[Result]) -> bool:
     fresh = [result for result in results if result.is_fresh]
     if any(result.outcome != "unsupported" for result in fresh):
         return False
-    declined = {protocol.features(result.request) for result in fresh}
-    alike = [r for r in results if not r.is_fresh and protocol.features(r.request) in declined]
+    declined = {result.asked.features for result in fresh}
+    alike = [r for r in results if not r.is_fresh and r.asked.features in declined]
     # A kind of request that is sometimes declined among the stored cases proves no avoidance.
-    excused = {protocol.features(r.request) for r in alike if r.outcome == "unsupported"}
-    return any(protocol.features(result.request) not in excused for result in alike)
+    excused = {r.asked.features for r in alike if r.outcome == "unsupported"}
+    return any(result.asked.features not in excused for result in alike)
 
 
 def exit_status(run: Run) -> int:
@@ -163,9 +184,10 @@ def make_record(
         ),
         requirements=vectors.REQUIREMENTS,
         flags=corpus.flags,
-        kinds=KINDS,
+        kinds=FAILURES,
         runs=runs,
         plan=plan,
+        edition=editions.CURRENT,
     )
     return sealed(record)
 

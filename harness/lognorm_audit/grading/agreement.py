@@ -5,6 +5,7 @@ from typing import Any
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.grading import digits
+from lognorm_audit.grading.scales import scales
 
 DIGITS = 25
 
@@ -14,10 +15,10 @@ def disagreement(case: Case, reply: Message) -> str | None:
     expected = case.expected
     if reply.get("status") != expected["status"]:
         return "status"
-    scales = digits.scales(case.request, expected) if expected["status"] == "ok" else {}
+    scale_of = scales(case.asked, expected) if expected["status"] == "ok" else {}
     for name, value in expected.items():
-        if name in scales:
-            is_same = _is_close(reply.get(name), value, scales[name])
+        if name in scale_of:
+            is_same = _is_close(reply.get(name), value, scale_of[name])
         else:
             is_same = name == "message" or reply.get(name) == value
         if not is_same:

@@ -6,17 +6,18 @@ from typing import Any
 
 import lognorm_reference
 from lognorm_audit.adapters import serving
-from lognorm_audit.contract import protocol
 from lognorm_audit.contract.numbers import is_numeric
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Tier
+from lognorm_audit.contract.requests import Request
+from lognorm_audit.contract.samples import Sample
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.grading import digits
+from lognorm_audit.grading.answers import answer
+from lognorm_audit.grading.scales import scales
 
 ROUNDOFF = 2.0**-53
 FLOAT64_DIGITS = -math.log10(ROUNDOFF)
-_PARAMETERS = ("mu", "sigma", "threshold", "shape", "location", "scale")
-_SCALARS = (*_PARAMETERS, "q1", "q2", "p", "level", "above")
 
 # Whether the i-th smallest of k distinct values moves up. Changing each value alone would cost
 # a fit per value; these come close to the worst case for location, spread, skew and width.
@@ -32,27 +33,33 @@ def reference_case(request: Message, name: str = "", tier: Tier = "ordinary") ->
     expected = serving.answer(lognorm_reference, request)
     if expected["status"] == "error":
         raise ArithmeticError(expected["message"])
-    if request["op"] == "limits":  # a one-sided request says nothing about the other side
-        for side in {"lower", "upper"}.difference(protocol.required_outputs(request)):
-            expected.pop(side, None)
-    attainable = attainable_digits(request, expected) if expected["status"] == "ok" else {}
-    return Case(id=name, tier=tier, request=request, expected=expected, attainable=attainable)
+    case = Case(id=name, tier=tier, request=request, expected=expected)
+    if expected["status"] == "ok":
+        asked = case.asked
+        for side in {"lower", "upper"}.difference(asked.required_outputs):
+            expected.pop(side, None)  # a one-sided request says nothing about the other side
+        case.attainable = attainable_digits(asked, expected)
+    return case
 
 
-def attainable_digits(
-    request: Message, expected: Message, answer: Callable[..., Message] = serving.answer
-) -> dict[str, float]:
+def attainable_digits(request: Request, expected: Message) -> dict[str, float]:
     """For each numeric output of the reference's `ok` reply, the digits that float64 allows."""
-    scales = digits.scales(request, expected)
-    worst = {name: storable_digits(expected[name], scale) for name, scale in scales.items()}
+    scale_of = scales(request, expected)
+    worst = at_most_attainable(request, expected)
     for neighbour in neighbours(request):
-        reply = answer(lognorm_reference, neighbour, digits=25)
-        for name, scale in scales.items():
+        reply = answer(lognorm_reference, neighbour, digits=25).message()
+        for name, scale in scale_of.items():
             if not is_numeric(reply.get(name)):
                 raise ArithmeticError(f"a one-ulp change of the inputs removes {name}: {reply}")
             moved = digits.worst_digits(reply[name], expected[name], scale)
-            worst[name] = min(worst[name], moved)
-    return {name: digits.round_down(value) for name, value in sorted(worst.items())}
+            worst[name] = min(worst[name], digits.round_down(moved))
+    return worst
+
+
+def at_most_attainable(request: Request, expected: Message) -> dict[str, float]:
+    """A bound that costs no further answer of the reference."""
+    scale_of = sorted(scales(request, expected).items())
+    return {k: digits.round_down(storable_digits(expected[k], scale)) for k, scale in scale_of}
 
 
 def storable_digits(expected: Any, scale: Any) -> float:
@@ -65,29 +72,28 @@ def storable_digits(expected: Any, scale: Any) -> float:
     return min([FLOAT64_DIGITS, *kept])
 
 
-def neighbours(request: Message) -> Iterator[Message]:
+def neighbours(request: Request) -> Iterator[Request]:
     """The request with its sample changed in each pattern, then with each other input changed."""
-    if "sample" in request:
-        values: set[float] = set()
-        protocol.map_values(request["sample"], lambda value: values.add(float(value)))
+    if values := sorted(set(request.sample.values)):
         for pattern in _PATTERNS:
-            yield request | {"sample": _moved(request["sample"], sorted(values), pattern)}
-    for name in _SCALARS:
-        if request.get(name):
-            is_least_level = (name, request[name]) == ("level", 0.5)  # that one side can have
-            yield request | {name: _step(float(request[name]), up=is_least_level)}
-    for name, value in (request.get("fixed") or {}).items():
-        if value:
-            yield request | {"fixed": request["fixed"] | {name: _step(float(value), up=False)}}
+            yield request.but(sample=_moved(request.sample, values, pattern))
+    for field in ("q1", "q2", "p", "level", "above"):
+        if value := getattr(request, field, None):
+            is_least_level = (field, value) == ("level", 0.5)  # that one side can have
+            yield request.but(**{field: _step(value, up=is_least_level)})
+    for field in ("parameters", "fixed"):
+        given = getattr(request, field, {})
+        for name in filter(given.get, given):
+            yield request.but(**{field: given | {name: _step(given[name], up=False)}})
 
 
-def _moved(sample: Message, values: list[float], pattern: Callable[[int, int], bool]) -> Message:
+def _moved(sample: Sample, values: list[float], pattern: Callable[[int, int], bool]) -> Sample:
     # Ties and order are kept, since they define the censoring scheme.
     moved, previous = {}, -math.inf
     for i, value in enumerate(values):
         candidate = _step(value, up=pattern(i, len(values)))
         moved[value] = previous = candidate if candidate > previous else _step(value, up=True)
-    return protocol.map_values(sample, lambda value: moved[float(value)])
+    return sample.mapped(moved.__getitem__)
 
 
 def _step(value: float, up: bool) -> float:

@@ -1,152 +1,193 @@
-"""Names the likely cause of a wrong number, from the catalogue of mistakes.
-
-A diagnosis labels a failure. It never decides whether a case passes, and it is given only
-where no other mistake would give the same reply.
-"""
+"""Names the likely cause of a wrong number. A diagnosis labels a failure, and decides nothing."""
 
 import contextlib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-import lognorm_fit
-from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import METHODS
-from lognorm_audit.contract.numbers import is_numeric, to_number
+from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.numbers import is_numeric, mp, to_number
 from lognorm_audit.contract.protocol import Message
-from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
+from lognorm_audit.contract.requests import LimitsRequest, MethodRequest, Request
 from lognorm_audit.contract.vectors import Case
-from lognorm_audit.grading import digits
-from lognorm_audit.grading.mistakes import MISTAKES, Mistake, combinations
+from lognorm_audit.grading import search_faults
+from lognorm_audit.grading.failures import FAILURES
+from lognorm_audit.grading.mistakes import MISTAKES, Chain, Mistake, Stage, combinations
+from lognorm_audit.grading.scales import scales
+from lognorm_audit.grading.terms import Terms
 
-# A mistake must explain the reply this many times better than the right answer does. A single
-# number is more easily matched by chance than several are.
-_CLOSER, _CLOSER_ALONE = 1e3, 1e5
-_COARSEST = 0.05  # of the error: a reply rounded more coarsely would match by chance
-_NOISE = 1e-12  # scales; two mistakes that differ by less give the same reply
+RISK = 0.01  # a cause is named only if it was less likely than this to match by chance
+SIZEABLE = 3  # digits; an answer that has more is not blamed on several mistakes
+_MOST_CAUSES = 3
+# The share of the error that is allowed for the other program's own inaccuracy. A single number
+# is more easily matched by chance than several are.
+_NOISE, _NOISE_ALONE = 1e-3, 1e-4
+_SAME = 1e-11  # scales; two answers that differ by less are one answer
+
+Point = tuple[float, ...]  # an answer's distance from the reply in each output, in scales
 
 
-def likely_cause(
-    case: Case, reply: Message, output: str, rounding: Rounding = FULL_PRECISION
-) -> str | None:
-    """The kind of failure that explains the wrong `output` of an `ok` reply, if one does."""
-    request = case.request
+class Search(NamedTuple):
+    together: int  # how many mistakes may be blamed at once
+    mistakes: Sequence[Mistake] = tuple(MISTAKES.values())
+
+
+NO_SEARCH, SINGLY, IN_COMBINATION = Search(0), Search(1), Search(3)
+
+
+class Cause(NamedTuple):
+    text: str
+    names: tuple[str, ...] = ()  # of the known mistakes
+    is_convention: bool = False  # another way of doing it, rather than a fault
+
+
+class Diagnosis(NamedTuple):
+    kind: str | None = None  # a key of FAILURES
+    causes: Sequence[Cause] = ()
+    needs_digits: bool = False  # whether a mistake matched, but could have by chance
+
+    @property
+    def remark(self) -> str:
+        """What the kind does not say: a choice of causes, or several mistakes together."""
+        if sum(len(cause.names) for cause in self.causes) < 2:
+            return ""
+        return f"; likely cause: {'; or '.join(cause.text for cause in self.causes)}"
+
+
+def diagnose(
+    case: Case, reply: Message, output: str | None, terms: Terms, search: Search
+) -> Diagnosis:
+    """Why `output` of an `ok` reply is wrong, or, for None, why it has an estimate at all."""
+    if not search.together:
+        return Diagnosis()
     # Wild replies overflow or leave the support; they simply get no diagnosis.
     with np.errstate(all="ignore"), contextlib.suppress(ValueError, ArithmeticError):
-        if output == "loglik":
-            return _named(case, reply, [output], rounding, [MISTAKES["jacobian"]])
-        if request["op"] == "fit" and output in protocol.PARAMETERS[request["model"]]:
-            return _wrong_estimate(case, reply, rounding)
-        required = protocol.required_outputs(request)
-        if request["op"] in ("limits", "moments") and output in required:
-            # Programs differ in the estimate that they print beside the same limits.
-            names = [name for name in required if (name == "estimate") == (output == "estimate")]
-            cause = _named(case, reply, names, rounding, MISTAKES.values())
-            return cause or ("land-not-solved" if _misses_land(case, reply, output) else None)
-    return None
+        request = case.asked
+        names = _to_explain(request, reply, output)
+        if names and search_faults.is_spike(request, case.expected, reply):
+            return _fault(case, "spike", search_faults.SPIKE.format("smallest"))
+        if names:
+            return _explained(_Evidence(case, reply, names, terms), search)
+    return Diagnosis()
 
 
-def is_spike(case: Case, reply: Message) -> bool:
-    """Whether the threshold is a million times nearer the smallest observation than it belongs."""
-    request = case.request
-    if (request["op"], request["model"]) != ("fit", "lognormal3"):
-        return False
-    if "threshold" in request.get("fixed", {}) or case.expected.get("on_bound"):
-        return False
-    try:
-        threshold = float(to_number(reply.get("threshold")))
-    except ValueError:
-        return False
-    edge = protocol.smallest_observation(request["sample"])
-    if "threshold" in case.expected:
-        proper = edge - float(case.expected["threshold"])
-    else:
-        exact = protocol.counted(request["sample"])["exact"]
-        proper = max((value for value, _ in exact), default=edge) - edge
-    return abs(edge - threshold) <= min(max(1e-6 * proper, 4 * math.ulp(edge)), proper / 10)
+def _to_explain(request: Request, reply: Message, output: str | None) -> list[str]:
+    """The outputs that one cause must account for."""
+    if output == "loglik":
+        return [output]
+    names = PARAMETERS[request.model] if request.op == "fit" else request.required_outputs
+    if not isinstance(request, MethodRequest | LimitsRequest) or output not in (*names, None):
+        return []
+    # Programs differ in the estimate that they print beside the same limits.
+    alike = (name for name in names if (name == "estimate") == (output == "estimate"))
+    return [name for name in alike if is_numeric(reply.get(name))]
 
 
-def _named(
-    case: Case,
-    reply: Message,
-    names: Sequence[str],
-    rounding: Rounding,
-    mistakes: Iterable[Mistake],
-) -> str | None:
-    """The one mistake that gives these outputs of the reply."""
-    scales = digits.scales(case.request, case.expected)
-    given = {name: to_number(reply.get(name)) for name in names if name in scales}
+class _Evidence:
+    """The numbers of a wrong reply, and how near to them another answer must come."""
 
-    def distance(other: Message) -> float:
-        if not all(is_numeric(other.get(name)) for name in given):
-            return math.inf
-        gaps = (rounding.error(given[k], to_number(other[k])) / scales[k] for k in given)
-        return float(max(gaps))
+    def __init__(self, case: Case, reply: Message, names: Sequence[str], terms: Terms) -> None:
+        self.case, self.request, self.terms = case, case.asked, terms
+        self.given = {name: to_number(reply[name]) for name in names}
+        has_answer = case.expected["status"] == "ok"
+        known = scales(self.request, case.expected) if has_answer else {}
+        self.scales = {k: known.get(k) or abs(value) or 1 for k, value in self.given.items()}
+        self.right = self.point(case.expected) or (1.0,) * len(names)
+        noise = _NOISE if len(names) > 1 or "loglik" in names else _NOISE_ALONE
+        self.noise = noise * min(max(map(abs, self.right)), 1)
+        self.halves = [
+            float(terms.rounding(name).step(value) / 2 / self.scales[name])
+            for name, value in self.given.items()
+        ]
 
-    error = distance(case.expected)
-    if max(rounding.step(given[name]) / scales[name] for name in given) > _COARSEST * error:
-        return None
-    closer = _CLOSER if len(given) > 1 or "loglik" in given else _CLOSER_ALONE
-    near = min(error, 1) / closer
-    distances = {
-        chain[0].name: distance(mistaken)
-        for chain, mistaken in combinations(case.request, mistakes, 1)
-        if all(math.isfinite(x) for x in mistaken.values() if isinstance(x, float))
+    def point(self, answer: Message) -> Point | None:
+        try:
+            gaps = ((to_number(answer.get(k)) - x) / self.scales[k] for k, x in self.given.items())
+            return tuple(map(float, gaps))
+        except ValueError:
+            return None
+
+    def gap(self, point: Point) -> float:
+        """How far the answer is from those that round to the reply."""
+        return max(max(abs(x) - half, 0) for x, half in zip(point, self.halves, strict=True))
+
+    def chance(self, points: Sequence[Point]) -> float:
+        """That one of these answers would match a reply which none of them had given.
+
+        Those that are no farther from the reply than the right answer is count as spread evenly.
+        """
+        widths = [half + self.noise for half in self.halves]
+        reach = [max(abs(error), width) for error, width in zip(self.right, widths, strict=True)]
+        rivals = {
+            tuple(round(x / width) for x, width in zip(point, widths, strict=True))
+            for point in points
+            if all(abs(x) <= most for x, most in zip(point, reach, strict=True))
+        }
+        return len(rivals) * math.prod(w / most for w, most in zip(widths, reach, strict=True))
+
+
+def _explained(evidence: _Evidence, search: Search) -> Diagnosis:
+    """By the fewest mistakes; or else by the way in which the numbers miss."""
+    found = _by_mistakes(evidence, search.mistakes, 1)
+    if found.kind or "loglik" in evidence.given:
+        return found
+    if not found.causes and _is_cut_off(evidence):
+        return _fault(evidence.case, "cut-off")
+    is_sizeable = max(map(abs, evidence.right)) > 10**-SIZEABLE
+    for together in range(2, search.together + 1):
+        if is_sizeable and not (found.causes or found.needs_digits):
+            found = _by_mistakes(evidence, search.mistakes, together)
+    kind, text = search_faults.fault(evidence.case, evidence.given, evidence.terms)
+    if found.causes or kind is None:
+        return found._replace(kind=found.kind or kind)
+    return _fault(evidence.case, kind, text)._replace(needs_digits=found.needs_digits)
+
+
+def _fault(case: Case, kind: str, text: str | None = None) -> Diagnosis:
+    """An empty text stands for a description that names no cause."""
+    text = FAILURES[kind] if text is None else text
+    if kind == "spike" and case.expected["status"] != "ok":
+        kind = "spike-no-maximum"
+    return Diagnosis(kind, [Cause(text)] if text else [])
+
+
+def _by_mistakes(evidence: _Evidence, mistakes: Sequence[Mistake], together: int) -> Diagnosis:
+    if "loglik" in evidence.given:
+        mistakes = [MISTAKES["jacobian"]]
+    answers = combinations(evidence.request, mistakes, together)
+    points = {
+        chain: point
+        for chain, outputs in answers
+        if (point := evidence.point(outputs)) and math.dist(point, evidence.right) > _SAME
     }
-    nearest = min(distances.values(), default=math.inf)
-    as_near = min(near, _CLOSER * max(nearest, _NOISE))
-    fitting = [name for name, gap in distances.items() if gap < as_near]
-    return fitting[0] if len(fitting) == 1 else None
+    gaps = {chain: evidence.gap(point) for chain, point in points.items()}
+    # One that gives the reply to its last bits is not doubted for another that comes close.
+    near = min(evidence.noise, max(min(gaps.values(), default=0), _SAME) / _NOISE)
+    matching = [chain for chain, gap in gaps.items() if gap <= near]
+    if not matching:
+        return Diagnosis()
+    if evidence.chance(list(points.values())) >= RISK:
+        return Diagnosis(needs_digits=True)
+    fewest = min(map(len, matching))
+    chains = [chain for chain in matching if len(chain) == fewest][:_MOST_CAUSES]
+    causes = [_cause(chain, evidence.request) for chain in chains]
+    return Diagnosis(chains[0][0].name if len(chains) == 1 else None, causes)
 
 
-def _misses_land(case: Case, reply: Message, output: str) -> bool:
-    """Whether the output is Land's limit, and is off by more than any tolerance of a solver."""
-    request = case.request
-    is_land = (request.get("kind"), request.get("quantity")) == ("exact", "mean")
-    if not is_land or request["model"] == "normal" or output == "estimate":
-        return False
-    scale = digits.scales(request, case.expected)[output]
-    return digits.correct_digits(reply[output], case.expected[output], scale) < 2
+def _cause(chain: Chain, request: Request) -> Cause:
+    return Cause(
+        ", and ".join(mistake.for_user(request) for mistake in chain),
+        tuple(mistake.name for mistake in chain),
+        all(mistake.stage in (Stage.METHOD, Stage.CONVENTION) for mistake in chain),
+    )
 
 
-def _wrong_estimate(case: Case, reply: Message, rounding: Rounding) -> str | None:
-    if is_spike(case, reply):
-        return "spike"
-    request = case.request
-    names = protocol.PARAMETERS[request["model"]]
-    fixed = request.get("fixed", {})
-    stated = fixed | {name: reply[name] for name in names if reply.get(name) is not None}
-    if mistake := _named(case, stated, names, rounding, MISTAKES.values()):
-        return mistake
-
-    given = {name: float(to_number(stated.get(name))) for name in names}
-    right = {name: float(case.expected[name]) for name in names}
-    scales = digits.parameter_scales(request["model"], right, request["sample"])
-    errors = {name: abs(given[name] - right[name]) / scales[name] for name in names}
-    if any(errors[name] > 1e-6 for name in fixed):
-        return None  # it has solved another problem, and may be at the maximum of that one
-    method = METHODS[request.get("method", "mle")]
-    if not method.maximises_likelihood or case.expected.get("modified"):
-        return None
-    if max(errors.values()) < 1e-2:
-        return "stopped-short"
-    return "lower-maximum" if _is_lower_maximum(request, given, right) else "not-the-maximum"
-
-
-def _is_lower_maximum(request: Message, given: dict[str, float], right: dict[str, float]) -> bool:
-    sample, model = lognorm_fit.Sample(**request["sample"]), request["model"]
-    free = [i for i, name in enumerate(given) if name not in request.get("fixed", {})]
-    try:
-        score = np.asarray(lognorm_fit.score(sample, model, given))[free]
-        information = lognorm_fit.observed_information(sample, model, given)[np.ix_(free, free)]
-        root = np.linalg.cholesky(information)
-    except (ValueError, ArithmeticError):  # outside the support, or not curved like a maximum
-        return False
-    # Towards the normal limit a Newton step gains almost nothing, but it is long.
-    step = np.linalg.solve(root.T, np.linalg.solve(root, score))
-    scales = digits.parameter_scales(model, given, request["sample"])
-    if max(abs(step) / np.array(list(scales.values()), dtype=float)[free]) > 1e-2:
-        return False
-    loss = lognorm_fit.loglik(sample, model, right) - lognorm_fit.loglik(sample, model, given)
-    return bool(step @ score < min(loss / 100, 1e-4))
+def _is_cut_off(evidence: _Evidence) -> bool:
+    """Whether every number is the right one without its later digits."""
+    signs = map(mp.sign, evidence.given.values())
+    return all(
+        0 <= sign * error < 2 * half
+        for sign, error, half in zip(signs, evidence.right, evidence.halves, strict=True)
+    )

@@ -12,11 +12,16 @@ ADAPTER_FAULTS = {
     "abandoned": "not asked, because the implementation had stopped answering",
 }
 
-KINDS = {
+FAILURES = {
     "spike": "threshold sits on the smallest observation although a local maximum exists",
     "spike-no-maximum": "threshold sits on the smallest observation; no local maximum exists",
     "lower-maximum": "a local maximum, but not the highest",
     **{name: mistake.sentence for name, mistake in MISTAKES.items()},
+    "cut-off": "the last digit was cut off, not rounded",
+    "beyond-support": "the threshold is beyond an observation, which then could not occur",
+    "towards-normal": "an optimiser stopped early, on its way to the normal limit",
+    "on-the-ridge": "an optimiser stopped early, or held the threshold fixed: the rest fits that "
+    "value",
     "estimate-where-none": "an estimate was given where none exists",
     "missed-estimate": "no estimate was given although one exists",
     "false-alarm": "the right estimate was found, but said to be none",

@@ -9,22 +9,24 @@ from typing import Any
 
 import msgspec
 
-from lognorm_audit.contract import protocol
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.numbers import mp, to_number
 from lognorm_audit.contract.record import Measure, Result
+from lognorm_audit.contract.requests import FitRequest, LimitsRequest
 from lognorm_audit.grading import digits
 from lognorm_audit.grading.attainable import FLOAT64_DIGITS
+from lognorm_audit.grading.scales import scales
 
 
 def regraded(result: Result, before: dict[str, float], asked: float) -> Result:
     """The result in format 1's terms. `before` has the digits that the baseline holds."""
     if not result.outputs or result.reply is None:
         return result
-    scales = digits.scales(result.request, result.expected)
+    scale_of = scales(result.asked, result.expected)
     outputs = dict(result.outputs)
     for name in result.outputs:
-        if (old_scale := _old_scale(result, name, scales[name])) is not None:
-            outputs[name] = _remeasured(result, name, old_scale, scales[name], asked)
+        if (old_scale := _old_scale(result, name, scale_of[name])) is not None:
+            outputs[name] = _remeasured(result, name, old_scale, scale_of[name], asked)
     # Attainable digits were rounded, so a tolerance may have moved by 0.1. Stored digits have not.
     is_short = any(
         measure.digits < min(measure.required, before.get(name, measure.required))
@@ -37,10 +39,10 @@ def regraded(result: Result, before: dict[str, float], asked: float) -> Result:
 
 def _old_scale(result: Result, name: str, scale: Any) -> Any:
     """None for an output whose scale has not changed."""
-    request, expected = result.request, result.expected
-    if request["op"] == "limits":
-        floor = 0 if digits.is_positive(request) else expected.get("standard_error", 0)
-    elif request["op"] == "fit" and name in protocol.PARAMETERS[request["model"]]:
+    request, expected = result.asked, result.expected
+    if isinstance(request, LimitsRequest):
+        floor = 0 if request.is_positive else expected.get("standard_error", 0)
+    elif isinstance(request, FitRequest) and name in PARAMETERS[request.model]:
         floor = 0 if name == "threshold" and expected.get("on_bound") else scale
     else:
         return None

@@ -1,27 +1,47 @@
-"""Grades one reply against one case."""
+"""The one judge: grades a reply against a case, for `check`, `hunt` and `verify` alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import msgspec
 
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import SEVERITIES, Measure, Result, Severity
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Case, RequiredCase
-from lognorm_audit.grading import diagnosis, digits
-from lognorm_audit.grading.outputs import Failure, Output, is_same
-from lognorm_audit.grading.standard_errors import MATERIAL, standard_errors
+from lognorm_audit.grading import digits
+from lognorm_audit.grading.attainable import at_most_attainable, attainable_digits
+from lognorm_audit.grading.diagnosis import NO_SEARCH, SINGLY, Diagnosis, Search, diagnose
+from lognorm_audit.grading.outputs import Comparison, Failure, Output, is_same
+from lognorm_audit.grading.scales import MATERIAL, scales, standard_errors
+from lognorm_audit.grading.terms import Terms
 from lognorm_reference import Reason
 
 _REPLY_LIMIT = 20_000  # characters of a reply that the record keeps
 _REASONS = [str(reason) for reason in Reason]
+_TO_EXPLAIN = ("wrong-value", "inaccurate", "wrong-extra", "estimate-where-none")
+
+
+class Judgement(NamedTuple):
+    result: Result
+    outputs: dict[str, Comparison]  # of each output that has digits
+    diagnosis: Diagnosis
 
 
 def grade(
     case: Case, exchange: Exchange, asked: float, rounding: Rounding = FULL_PRECISION
 ) -> Result:
     """The case's result when `asked` correct digits are wanted of answers printed as stated."""
-    reply = exchange.reply
+    return judge(case, exchange, Terms(asked, rounding)).result
+
+
+def judge(case: Case, exchange: Exchange, terms: Terms, search: Search = SINGLY) -> Judgement:
+    """`search` says how hard to look for the cause of a failure. It changes no verdict."""
+    reply, wrong = exchange.reply, None
+    compared: dict[str, Comparison] = {}
     result = Result(
         id=case.id,
         area=case.area,
@@ -42,14 +62,37 @@ def grade(
     elif reply.get("status") == "unsupported":
         result.outcome, result.detail = "unsupported", _message(reply)
     elif reply.get("status") == case.expected["status"] == "ok":
-        _grade_outputs(case, reply, asked, rounding, result)
-    elif _disowns_right_numbers(case, reply, asked, rounding):
+        compared, wrong = _grade_outputs(case, reply, terms, result)
+    elif _disowns_right_numbers(case, reply, terms):
         detail = f"said no_estimate ({_message(reply)}), beside the right numbers"
         _fail(result, Failure("false-alarm", detail), "optional")
     elif failure := _compare_statuses(case, reply):
         # A number where there should be none gets acted on; a refusal does not.
         _fail(result, failure, "material" if reply.get("status") == "ok" else "unanswered")
-    return result
+    diagnosis = Diagnosis()
+    if reply and result.kind in _TO_EXPLAIN:
+        diagnosis = diagnose(case, reply, wrong, terms, search)
+        result.kind = diagnosis.kind or result.kind
+        result.detail += diagnosis.remark
+    return Judgement(result, compared, diagnosis)
+
+
+def conditioned(case: Case, exchange: Exchange, terms: Terms) -> Case:
+    """A case that the reference has just answered, with the attainable digits that the reply needs.
+
+    They cost several more answers, and can only excuse a shortfall, so a bound serves until there
+    is one. ArithmeticError if the estimate's very existence hangs on the last bit.
+    """
+    if case.expected["status"] != "ok":
+        return case
+    request = case.asked
+    case.attainable = at_most_attainable(request, case.expected)
+    result, compared, _ = judge(case, exchange, terms, NO_SEARCH)
+    if result.outcome == "fail" and any(
+        each.failure and each.digits >= terms.least for each in compared.values()
+    ):
+        case.attainable = attainable_digits(request, case.expected)
+    return case
 
 
 def regrade(result: Result, asked: float, rounding: Rounding) -> Result:
@@ -68,11 +111,12 @@ def stored_case(result: Result) -> Case:
     return RequiredCase(**fields, requirements=result.requirements, outputs=result.required)
 
 
-def _disowns_right_numbers(case: Case, reply: Message, asked: float, rounding: Rounding) -> bool:
+def _disowns_right_numbers(case: Case, reply: Message, terms: Terms) -> bool:
     if (reply.get("status"), case.expected["status"]) != ("no_estimate", "ok"):
         return False
     numbers = {name: reply.get(name) for name in case.required_outputs}
-    return grade(case, Exchange(numbers | {"status": "ok"}), asked, rounding).outcome == "pass"
+    exchange = Exchange(numbers | {"status": "ok"})
+    return judge(case, exchange, terms, NO_SEARCH).result.outcome == "pass"
 
 
 def _fail(result: Result, failure: Failure, severity: Severity) -> None:
@@ -101,15 +145,16 @@ def _compare_statuses(case: Case, reply: Message) -> Failure | None:
         return Failure("wrong-refusal", detail)
     if wanted == "invalid_input":
         return Failure("accepted-invalid", detail)
-    on_spike = diagnosis.is_spike(case, reply)
-    return Failure("spike-no-maximum" if on_spike else "estimate-where-none", detail)
+    return Failure("estimate-where-none", detail)
 
 
 def _grade_outputs(
-    case: Case, reply: Message, asked: float, rounding: Rounding, result: Result
-) -> None:
+    case: Case, reply: Message, terms: Terms, result: Result
+) -> tuple[dict[str, Comparison], str | None]:
+    """Fills in the result. Returns each comparison, and the output that the case fails on."""
     required = case.required_outputs
-    numeric = numeric_outputs(case, asked)
+    numeric = numeric_outputs(case, terms)
+    compared = {}
     failures: dict[str, Failure] = {}
     too_coarse = []
     for name, expected in case.expected.items():
@@ -119,9 +164,10 @@ def _grade_outputs(
         if name not in reply:
             failures[name] = Failure("malformed", f"{name} is missing")
         elif output := numeric.get(name):
-            correct, failure, is_conclusive = output.compare(reply[name], rounding)
+            compared[name] = output.compare(reply[name], terms.rounding(name))
+            correct, failure, is_conclusive = compared[name]
             attainable = case.attainable[name]
-            needed = digits.required_digits(asked, attainable)
+            needed = max(0.0, output.tolerance)
             result.outputs[name] = Measure(digits.round_down(correct), needed, attainable)
             if failure:
                 failures[name] = failure
@@ -135,33 +181,32 @@ def _grade_outputs(
 
     result.digits = min((measure.digits for measure in result.outputs.values()), default=None)
     if failures:
-        _blame(case, reply, failures, rounding, result)
-    elif too_coarse:
+        return compared, _blame(required, failures, result)
+    if too_coarse:
         result.outcome = "inconclusive"
         result.detail = f"an error in {too_coarse[0]} that could change a decision would pass"
+    return compared, None
 
 
-def numeric_outputs(case: Case, asked: float) -> dict[str, Output]:
-    scales = digits.scales(case.request, case.expected)
-    errors = standard_errors(case.request, case.expected, scales)
+def numeric_outputs(case: Case, terms: Terms) -> dict[str, Output]:
+    request = case.asked
+    scale_of = scales(request, case.expected)
+    errors = standard_errors(request, case.expected, scale_of)
     return {
         name: Output(
             name=name,
             expected=case.expected[name],
             scale=scale,
             standard_error=errors.get(name),
-            tolerance=digits.tolerance(asked, case.attainable[name]),
-            axes=protocol.PARAMETERS[case.request["model"]],
+            tolerance=terms.tolerance(case.attainable[name]),
+            axes=PARAMETERS[request.model],
         )
-        for name, scale in scales.items()
+        for name, scale in scale_of.items()
     }
 
 
-def _blame(
-    case: Case, reply: Message, failures: dict[str, Failure], rounding: Rounding, result: Result
-) -> None:
-    """Fail the case on its gravest output, and name the cause if one is known."""
-    required = case.required_outputs
+def _blame(required: Sequence[str], failures: dict[str, Failure], result: Result) -> str:
+    """Fail the case on its gravest output, and return that."""
     severities = {name: _severity(failures[name], name in required) for name in failures}
 
     def gravity(name: str) -> tuple[int, float, float]:
@@ -171,11 +216,10 @@ def _blame(
 
     name = min(failures, key=gravity)
     failure = failures[name]
-    if failure.kind in ("wrong-value", "inaccurate"):
-        fallback = failure.kind if name in required else "wrong-extra"
-        cause = diagnosis.likely_cause(case, reply, name, rounding)
-        failure = failure._replace(kind=cause or fallback)
+    if failure.kind in ("wrong-value", "inaccurate") and name not in required:
+        failure = failure._replace(kind="wrong-extra")
     _fail(result, failure, severities[name])
+    return name
 
 
 def _severity(failure: Failure, is_required: bool) -> Severity:

@@ -8,7 +8,7 @@ from lognorm_audit.contract.numbers import MOST_DIGITS, NotFiniteError, mp, to_n
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.grading import digits
 from lognorm_audit.grading.digits import Entry
-from lognorm_audit.grading.standard_errors import MATERIAL
+from lognorm_audit.grading.scales import MATERIAL
 
 _INFINITE = {"lower": ("-inf", "-infinity"), "upper": ("inf", "infinity", "+inf", "+infinity")}
 _WRONG = 2  # with fewer correct digits a value is wrong, and not just inaccurate
@@ -16,7 +16,7 @@ _FARTHEST = 1e300  # standard errors, so that the record can hold them
 
 
 class Failure(NamedTuple):
-    kind: str  # a key of KINDS
+    kind: str  # a key of FAILURES
     detail: str  # a sentence about this case
     standard_errors: float | None = None
 

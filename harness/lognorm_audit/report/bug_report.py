@@ -5,20 +5,14 @@ import shlex
 from typing import Any
 
 from lognorm_audit import __version__
-from lognorm_audit.contract import protocol
+from lognorm_audit.contract.catalogue.models import MODELS
 from lognorm_audit.contract.numbers import mp, to_number
 from lognorm_audit.contract.record import Result
+from lognorm_audit.contract.requests import LimitsRequest, MethodRequest, Request
 from lognorm_audit.gate.hunt.search import Finding
-from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.grading.failures import FAILURES
 from lognorm_audit.report.page import printable
 
-_MODELS = {
-    "normal": "x is normal(mu, sigma)",
-    "lognormal": "ln x is normal(mu, sigma)",
-    "lognormal3": "ln(x - threshold) is normal(mu, sigma)",
-    "extended": "ln(1 + shape (x - location) / scale) / shape is standard normal",
-}
-_SETTINGS = ("p", "above", "future")
 _OBSERVATIONS = {
     "exact": "Exact values",
     "left": "Left-censored at",
@@ -28,13 +22,13 @@ _OBSERVATIONS = {
 
 
 def render(finding: Finding, implementation: str, serve_command: str, hunt_command: str) -> str:
-    result, model = finding.result, finding.question["model"]
+    result, model = finding.result, finding.result.asked.model
     request = json.dumps({"id": 1, **result.request})  # the same floats, in their shortest form
     lines = [
-        f"## {implementation}: {KINDS[result.kind or 'error']}",
+        f"## {implementation}: {FAILURES[result.kind or 'error']}",
         "",
-        f"- Model: `{model}`, where {_MODELS[model]}",
-        _asked_for(finding.question),
+        f"- Model: `{model}`, where {MODELS[model].meaning}",
+        _asked_for(result.asked),
         *_sample(finding),
         f"- Finding: {' '.join(result.detail.split())}",
         *_comparison(result),
@@ -49,13 +43,14 @@ def render(finding: Finding, implementation: str, serve_command: str, hunt_comma
     return printable("\n".join(lines))
 
 
-def _asked_for(question: protocol.Message) -> str:
-    if question["op"] != "limits":
-        return f"- Method: `{question['method']}`"
-    setting = "".join(f", {key} = {question[key]:g}" for key in _SETTINGS if key in question)
+def _asked_for(request: Request) -> str:
+    if isinstance(request, MethodRequest):
+        return f"- Method: `{request.method.typed(request.options)}`"
+    assert isinstance(request, LimitsRequest)  # a hunt asks nothing else
+    setting = "".join(f", {key} = {value}" for key, value in request.arguments.items())
     return (
-        f"- Limits: `{question['kind']}`, {question['side']} at the level {question['level']:g}, "
-        f"for `{question['quantity']}`{setting}"
+        f"- Limits: `{request.kind.name}`, {request.side} at the level {request.level:g}, "
+        f"for `{request.quantity.name}`{setting}"
     )
 
 
@@ -77,7 +72,7 @@ def _comparison(result: Result) -> list[str]:
     reply, expected = result.reply or {}, result.expected
     lines = ["", "| Output | Answer | Reference | Correct digits |", "| --- | --- | --- | --- |"]
     wrong = [name for name, measure in result.outputs.items() if measure.digits < measure.required]
-    for name in dict.fromkeys([*protocol.required_outputs(result.request), *wrong]):
+    for name in dict.fromkeys([*result.asked.required_outputs, *wrong]):
         if name in reply or name in expected:
             correct = f"{result.outputs[name].digits:g}" if name in result.outputs else ""
             cells = [name, _number(reply.get(name)), _number(expected.get(name)), correct]

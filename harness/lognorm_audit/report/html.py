@@ -8,9 +8,10 @@ from typing import Any
 
 import lognorm_fit
 from lognorm_audit.certify import ledger as certificates
-from lognorm_audit.contract import plans, protocol, questions
+from lognorm_audit.contract import editions, plans, protocol, questions
 from lognorm_audit.contract.numbers import to_number
 from lognorm_audit.contract.record import KIT, SEVERITIES, Record, Result, Run, encode
+from lognorm_audit.contract.transcripts import PAPERS
 from lognorm_audit.corpus import kit
 from lognorm_audit.gate import recheck, verdict
 from lognorm_audit.grading.judge import stored_case
@@ -51,7 +52,7 @@ def _render(record: Record, content: bytes, is_drawn: bool) -> str:
     if recheck.looks_edited(record):
         return render_page("edited.html", **context)
     record = tables.with_distinct_names(record)
-    context |= _shared(record, is_drawn)
+    context |= _shared(record, is_drawn) | {"edition": record.suite_edition}
     if record.plan:
         return render_page("validation.html", **context, **_validation(record, record.plan.text))
     return render_page("check.html", **context, **_exploration(record, is_drawn))
@@ -60,9 +61,11 @@ def _render(record: Record, content: bytes, is_drawn: bool) -> str:
 def _shared(record: Record, is_drawn: bool) -> dict[str, Any]:
     graded = {r.id: r for run in record.runs for r in run.results if r.is_graded}
     vectors = [r for r in graded.values() if not (r.is_fresh or KIT in r.flags)]
+    ledger_of_proofs = editions.kept(record.suite_edition, "certificates.json") or certificates.PATH
     return {
         "record": record,
-        "proofs": certificates.standing(map(stored_case, vectors)),
+        "version": record.suite_version,
+        "proofs": certificates.standing(map(stored_case, vectors), ledger_of_proofs),
         "made_for_run": len(graded) - len(vectors),
         "tables": tables,
         "severities": SEVERITIES,
@@ -75,7 +78,7 @@ def _shared(record: Record, is_drawn: bool) -> dict[str, Any]:
 def _validation(record: Record, plan_text: str) -> dict[str, Any]:
     plan, run = plans.parse(plan_text), record.runs[0]
     of_kit = [result for result in run.results if KIT in result.flags]
-    samples = {kit.sample_name(result.id): result.request["sample"] for result in of_kit}
+    samples = {kit.sample_name(result.id): result.asked.sample for result in of_kit}
     excused = {name for r in run.results if r.deviation for name in (r.id, stored_case(r).key)}
     return {
         "plan": plan,
@@ -84,7 +87,7 @@ def _validation(record: Record, plan_text: str) -> dict[str, Any]:
         "of_kit": of_kit,
         "of_corpus": [result for result in run.results if KIT not in result.flags],
         "samples": {name: questions.sample_in_words(samples[name]) for name in sorted(samples)},
-        "sizes": [protocol.size(result.request["sample"]) for result in run.results],
+        "sizes": [result.asked.sample.n for result in run.results],
         "unused_deviations": [n for d in plan.deviations for n in d.cases if n not in excused],
         "in_words": questions.in_words,
         "compared": comparisons.rows,
@@ -103,7 +106,10 @@ def _exploration(record: Record, is_drawn: bool) -> dict[str, Any]:
             kind: dict(itertools.islice(_profiles(group, is_drawn), _PROFILES_PER_KIND))
             for kind, group in failures.items()
         },
-        "errata": tables.group(ledger.entries(), lambda entry: entry.kind),
+        "errata": tables.group(
+            ledger.entries(editions.kept(record.suite_edition, "") or PAPERS),
+            lambda entry: entry.kind,
+        ),
     }
 
 
@@ -116,16 +122,16 @@ def _profiles(failures: list[tuple[Run, Result]], is_drawn: bool) -> Iterator[tu
 
 
 def _profile(result: Result, claims: dict[str, float]) -> str:
-    sample = lognorm_fit.Sample(**protocol.map_values(result.request["sample"], float))
+    sample = lognorm_fit.Sample(**result.asked.sample.arguments())
     estimate = result.expected.get("threshold")
     return data_uri(profile_figure(sample, None if estimate is None else float(estimate), claims))
 
 
 def _wrong_threshold(result: Result) -> float | None:
     """The threshold answered, if it is wrong and the three-parameter profile bears on it."""
-    request, reply, expected = result.request, result.reply or {}, result.expected
-    is_free_fit = request["op"] == "fit" and not request.get("fixed")
-    if not is_free_fit or request["model"] != "lognormal3" or reply.get("status") != "ok":
+    request, reply, expected = result.asked, result.reply or {}, result.expected
+    is_free_fit = request.op == "fit" and not request.fixed
+    if not is_free_fit or request.model != "lognormal3" or reply.get("status") != "ok":
         return None
     if expected.get("modified") or expected["status"] == "invalid_input":
         return None

@@ -11,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from scipy.special import ndtr, ndtri
 
-from lognorm_audit.analysis.fitting import fitting, limits, quantities
+from lognorm_audit.analysis.fitting import fitting, quantities
 from lognorm_audit.analysis.fitting.band import Band, band_of
 from lognorm_audit.analysis.fitting.positions import censored_positions, plotting_positions
-from lognorm_audit.analysis.fitting.question import MOMENT_METHODS
-from lognorm_audit.analysis.fitting.rules import percent
+from lognorm_audit.contract.catalogue.methods import MLE, MOMENT_METHODS
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.questions import percent
 from lognorm_audit.datafiles import DataFile, Group
 from lognorm_audit.datafiles.numbers import Floats
 from lognorm_audit.report.figures import FAIL, GREY, INK, PASS, short_label, styled_figure
@@ -52,9 +52,9 @@ def write_plot(path: Path, data: DataFile, replies: Sequence[Message]) -> None:
 def _draw_group(panels: Sequence[Axes], group: Group, reply: Message, name: str) -> None:
     model, method, fixed = reply["model"], reply["method"], reply["fixed"]
     if method in MOMENT_METHODS or reply["status"] == "unsupported":  # neither gives a line
-        method, reply = "mle", fitting.estimate(group.sample, model, "mle", fixed)
+        method, reply = MLE.name, fitting.estimate(group.sample, model, MLE.name, fixed)
     fit = fitting.parameters_of(reply, model) if reply["status"] == "ok" else None
-    band = band_of(group.sample, model, fixed) if fit and method == "mle" else None
+    band = band_of(group.sample, model, fixed) if fit and method == MLE.name else None
     draw_probability(panels[0], group.sample, model, fit, f"{model} by {method}", None, band, name)
     title = [short_label(group.name, 50), f"n = {group.sample.n}", "" if fit else "no estimate"]
     panels[0].set_title(", ".join(filter(None, title)), loc="left")
@@ -149,7 +149,7 @@ def _draw_band(axes: Axes, band: Band, scores: Floats, origin: float) -> None:
     )
     lower, upper = np.clip(band.ends(scores) - origin, *beyond).T
     if np.isfinite(lower + upper).any():
-        legend = f"{percent(band.level)} {limits.KINDS[band.kind]} limits"
+        legend = f"{percent(band.level)} {band.kind.words} limits"
         axes.fill_betweenx(scores, lower, upper, color=PASS, alpha=0.13, lw=0, label=legend)
 
 
@@ -176,7 +176,7 @@ def draw_likelihood(
         return
     best = fit["shape"] if fit else 0.0
     shapes = best + np.linspace(-1, 1, 41) * (2 if fit else 4)
-    replies = [fitting.estimate(sample, model, "mle", {"shape": shape}) for shape in shapes]
+    replies = [fitting.estimate(sample, model, MLE.name, {"shape": shape}) for shape in shapes]
     heights = [reply.get("loglik", np.nan) for reply in replies]
     axes.plot(shapes, heights, color=INK, linewidth=1.3)
     if fit:

@@ -8,7 +8,6 @@ from typing import TypeVar
 
 import msgspec
 
-from lognorm_audit.contract import protocol
 from lognorm_audit.contract.record import TIERS, Record, Result, Run
 
 Key = TypeVar("Key", bound=Hashable)
@@ -101,8 +100,8 @@ def unsupported_by_area(run: Run) -> dict[str, int]:
 def never_graded(run: Run) -> dict[str, list[str]]:
     """The ops, models and so on for which no answer was graded; a refusal shows nothing of them."""
     answerable = [result for result in run.results if result.expected["status"] == "ok"]
-    graded = {f for r in answerable if r.is_graded for f in protocol.features(r.request)}
-    asked = dict.fromkeys(f for result in answerable for f in protocol.features(result.request))
+    graded = {f for r in answerable if r.is_graded for f in r.asked.features}
+    asked = dict.fromkeys(f for result in answerable for f in result.asked.features)
     missing = group((f for f in asked if f not in graded), lambda feature: feature[0])
     return {heading: [name for _, name in features] for heading, features in missing.items()}
 

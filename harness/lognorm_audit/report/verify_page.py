@@ -1,9 +1,7 @@
 """The report of `verify`, as one self-contained page."""
 
-import platform
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from importlib.metadata import version
 
 from lognorm_audit.analysis.fitting import fitting, text
 from lognorm_audit.analysis.fitting.band import band_of
@@ -11,8 +9,10 @@ from lognorm_audit.analysis.fitting.question import Question
 from lognorm_audit.analysis.verifying import wording
 from lognorm_audit.analysis.verifying.table import ClaimsTable
 from lognorm_audit.analysis.verifying.verdict import Verdict
-from lognorm_audit.contract import protocol
+from lognorm_audit.contract.catalogue.methods import MLE
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.datafiles import DataFile, typed
+from lognorm_audit.gate.runner import environment
 from lognorm_audit.report import probability_plot
 from lognorm_audit.report.figures import data_uri, styled_figure
 from lognorm_audit.report.page import render_page
@@ -44,34 +44,28 @@ def render(
         groups=groups,
         left_out=left_out,
         options=typed(data.options),
-        unclaimed=[
-            k for k in protocol.PARAMETERS[question.model] if k not in {*claimed, *question.fixed}
-        ],
+        unclaimed=[k for k in PARAMETERS[question.model] if k not in {*claimed, *question.fixed}],
         plots={
             v.group.name: _plots(v, question, probability_plot.axis_name(data)) for v in doubtful
         },
         command=command,
         created=datetime.now(UTC).isoformat(timespec="seconds"),
-        environment={
-            "platform": platform.platform(),
-            "python": f"{platform.python_implementation()} {platform.python_version()}",
-            **{package: version(package) for package in ("numpy", "scipy", "mpmath")},
-        },
+        environment=environment(),
     )
 
 
 def _plots(verdict: Verdict, question: Question, name: str) -> dict[str, str]:
     """Each picture's caption and its source."""
     model, fixed, sample = question.model, question.fixed, verdict.group.sample
-    names = protocol.PARAMETERS[model]
-    finding = next((f for f in verdict.findings if f.topic.request["op"] == "fit"), None)
-    reply = finding.reply if finding else fitting.estimate(sample, model, "mle", fixed)
+    names = PARAMETERS[model]
+    finding = next((f for f in verdict.findings if f.topic.request.op == "fit"), None)
+    reply = finding.reply.message() if finding else fitting.estimate(sample, model, MLE.name, fixed)
     fit = {name: float(reply[name]) for name in names} if reply["status"] == "ok" else None
     claim = {name: float(value) for name, value in finding.claims.items()} if finding else {}
     whole = (fit or fixed) | claim
     drawn = whole if finding and finding.is_wrong and whole.keys() == set(names) else None
     band = (
-        band_of(sample, model, fixed) if fit and (not finding or question.method == "mle") else None
+        band_of(sample, model, fixed) if fit and (not finding or question.method == MLE) else None
     )
     with styled_figure(7.2, 3.4) as figure:
         label = "reference" if finding else f"{model} by mle"

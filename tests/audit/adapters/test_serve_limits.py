@@ -7,7 +7,7 @@ import pytest
 import lognorm_fit
 import lognorm_reference
 from lognorm_audit.adapters.serving import answer
-from lognorm_audit.contract.protocol import required_outputs
+from lognorm_audit.contract.parsing import parse
 
 SAMPLE = {"exact": [1, 10, 300]}
 LAND = {"op": "limits", "model": "lognormal", "kind": "exact", "quantity": "mean", "sample": SAMPLE}
@@ -24,7 +24,7 @@ def test_a_limit_beyond_float64_is_not_called_open():
 
 @pytest.mark.parametrize("request_", [LAND | {"quantity": "prediction", "future": 2}, ROS])
 def test_a_reply_has_only_the_outputs_that_exist(request_):
-    assert answer(lognorm_fit, request_).keys() == {"status", *required_outputs(request_)}
+    assert answer(lognorm_fit, request_).keys() == {"status", *parse(request_).required_outputs}
 
 
 @pytest.mark.parametrize("library", [lognorm_fit, lognorm_reference])

@@ -12,7 +12,7 @@ import lognorm_fit
 import lognorm_reference
 from lognorm_audit.adapters import serving
 from lognorm_audit.analysis.fitting import advice, fitting
-from lognorm_audit.contract.methods import METHODS
+from lognorm_audit.contract.catalogue.methods import METHODS
 from tests.audit.user_files import (
     BEARINGS,
     HOURS,

@@ -36,7 +36,7 @@ def censored_fit(exact, **censored):
 
 
 def causes(text, values, options="", names=("mu", "sigma", "threshold")):
-    claim = " ".join(f"{name}={value:.4f}" for name, value in zip(names, values, strict=False))
+    claim = " ".join(f"{name}={value:.5f}" for name, value in zip(names, values, strict=False))
     return reply(f"verify - --claim {claim} {options}", text, status=1)["causes"]
 
 
@@ -102,7 +102,7 @@ def test_all_17_digits_of_a_float64_answer_pass_as_far_as_the_data_determine_the
         (NONDETECTS, (math.exp(MU), SIGMA), "SciPy's scale"),
         (NONDETECTS, (math.exp(MU), math.exp(SIGMA)), "geometric"),
         (NONDETECTS, (SIGMA, MU), "mu and sigma were swapped"),
-        (NONDETECTS, (1.1000, 0.8533), "cut off"),
+        (NONDETECTS, (1.10009, 0.85333), "cut off"),
         (BEARINGS, (HOURS.mean(), HOURS.std()), "--model normal"),
         ("lower,upper\n1,3\n2,8\n6,12", moments([2, 5, 9]), "midpoint"),
         ("value,count\n2,1\n5,4\n9,2", moments([2, 5, 9]), "counts were ignored"),

@@ -9,10 +9,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import lognorm_reference
 from lognorm_audit.analysis.fitting.question import Question
-from lognorm_audit.analysis.verifying import causes
+from lognorm_audit.analysis.verifying import comparison
 from lognorm_audit.analysis.verifying.claims import topics
 from lognorm_audit.datafiles import Group
+from lognorm_audit.grading import diagnosis
+from lognorm_audit.grading.answers import answer as answer_of
 from lognorm_audit.grading.mistakes import MISTAKES, combinations
 from lognorm_audit.grading.mistakes.mistake import correct
 from lognorm_fit import Sample
@@ -94,9 +97,9 @@ def test_whatever_fit_prints_can_be_claimed(text, options):
         (FOUR_LIMITS, "--claim mean=7.675", ["kaplan-meier-moments"]),
         (FOUR_LIMITS, "--claim mean=7.058894", ["ros-moments", "ros-blom"]),
         (FOUR_LIMITS, "--claim mu=1.658729 sigma=0.789160", ["parameters-by-ros", "ros-blom"]),
-        (FOUR_LIMITS, "--claim ucl=11.16", ["kaplan-meier-t"]),
+        (FOUR_LIMITS, "--claim ucl=11.161", ["kaplan-meier-t"]),
         (FOUR_LIMITS, "--claim utl=59.4527", ["mle-as-complete"]),
-        (NONDETECTS, f"--claim mean={HALVED.mean():.3f}", ["half-limit"]),
+        (NONDETECTS, f"--claim mean={HALVED.mean():.4f}", ["half-limit"]),
         (BEARINGS, f"--claim ucl={COX:.3f}", ["cox"]),
         (CHRYSENE, "--claim utl=67.45", ["profile-limits"]),
         (CHRYSENE, "--quantile 0.95 --claim quantile=34.51727", ["divisor"]),
@@ -113,24 +116,6 @@ def test_the_cause_of_a_mismatch_is_named_and_no_other(text, options, mistakes):
     assert topic["mistakes"] == [mistakes]
 
 
-@pytest.mark.lengthy
-@pytest.mark.parametrize(("digits", "most", "percent"), [(3, 1, 12.3), (4, 2, 4.6), (6, 3, 1.3)])
-@pytest.mark.parametrize("name", ["mu", "mean", "ucl", "utl"])
-def test_chance_matches_are_no_commoner_than_the_manual_says(name, digits, most, percent):
-    """The claims are within 30% of the right value, where the mistakes lie thickest."""
-    group = Group("", Sample(DETECTED, left=LIMITS))
-    ((_, request, outputs),) = topics(group, Question("lognormal"), [name])
-    output, right = outputs[name], correct(request)
-    mistaken = [reply for _, reply in combinations(request, MISTAKES.values(), most)]
-    matched = []
-    for value in right[output] * np.linspace(0.7, 1.3, 400):
-        claim = {output: Decimal(f"{value:.{digits - 1}e}")}
-        assert causes._most_mistakes(claim) == most
-        values = (m for m in mistaken if abs(m.get(output, 0) / value - 1) < 0.01)
-        matched.append(any(causes._matches(m, claim, right, causes._NOISE_ALONE) for m in values))
-    assert 100 * np.mean(matched) < percent
-
-
 def test_another_convention_is_not_called_wrong_and_its_option_is_given():
     shown = run("verify - --method ros --claim mean=7.058894", FOUR_LIMITS)
     assert (shown.exit_code, "wrong" in shown.stdout) == (1, False)
@@ -138,10 +123,28 @@ def test_another_convention_is_not_called_wrong_and_its_option_is_given():
     assert "The claim is wrong." in run(f"verify - --claim ucl={COX:.3f}", BEARINGS).stdout
 
 
+def test_a_cause_that_could_match_by_chance_is_not_named():
+    shown = run("verify - --claim ucl=11.2", FOUR_LIMITS).stdout
+    assert ("give more digits" in shown, "Likely cause" in shown) == (True, False)
+    assert "Likely cause" in run("verify - --claim ucl=11.1609", FOUR_LIMITS).stdout
+
+
 @pytest.mark.lengthy
-def test_a_cause_that_rests_on_few_digits_is_said_to():
-    assert "by chance" in run("verify - --claim ucl=11.16", FOUR_LIMITS).stdout
-    assert "by chance" not in run("verify - --claim ucl=11.1609", FOUR_LIMITS).stdout
+@pytest.mark.parametrize("digits", [3, 4, 6])
+@pytest.mark.parametrize("name", ["mu", "mean"])
+def test_under_one_wrong_claim_in_a_hundred_gets_a_cause_by_chance(name, digits, monkeypatch):
+    """The claims are within 30% of the right value, where the mistakes lie thickest."""
+    group, question = Group("", Sample(DETECTED, left=LIMITS)), Question("lognormal")
+    (topic,) = topics(group, question, [name])
+    tried = {most: list(combinations(topic.request, MISTAKES.values(), most)) for most in (1, 2, 3)}
+    monkeypatch.setattr(diagnosis, "combinations", lambda _, __, most: tried[most])
+    right = answer_of(lognorm_reference, topic.request)
+    monkeypatch.setattr(comparison, "answer", lambda *_: right)
+    named = 0
+    for value in correct(topic.request)[topic.outputs[name]] * np.linspace(0.7, 1.3, 200):
+        found = comparison.compare(topic, group, {name: Decimal(f"{value:.{digits - 1}e}")}, None)
+        named += any(cause.names for cause in found.diagnosis.causes)
+    assert named <= 2
 
 
 def test_a_number_is_wrong_for_a_limit_that_is_open():

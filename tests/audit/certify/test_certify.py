@@ -14,7 +14,7 @@ from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError
 from lognorm_audit.certify.claims import MAX_DISTINCT, certify
 from lognorm_audit.certify.likelihood import Likelihood, observations
 from lognorm_audit.contract import vectors
-from lognorm_audit.contract.protocol import PARAMETERS
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.papers import data_set
 
 CASES = {case.id: case for case in vectors.load().cases}

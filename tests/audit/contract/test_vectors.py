@@ -15,9 +15,11 @@ from click.testing import CliRunner
 import lognorm_reference
 from lognorm_audit.adapters import serving
 from lognorm_audit.contract import protocol, vectors
-from lognorm_audit.contract.methods import METHODS, MODELS
+from lognorm_audit.contract.catalogue.methods import METHODS
+from lognorm_audit.contract.catalogue.models import MODELS
 from lognorm_audit.contract.record import TIERS
 from lognorm_audit.grading import attainable, digits
+from lognorm_audit.grading.scales import parameter_scales, scales
 from lognorm_audit.support.files import GOLDEN
 from tests.audit.gate.helpers import ROOT, VICTIM, case, corpus
 from tests.audit.gate.wrong import grid_maxima
@@ -60,8 +62,8 @@ def test_ids_and_requests_are_unique():
 
 def test_every_number_has_30_digits_and_its_attainable_digits():
     for each in answered():
-        assert each.attainable.keys() == digits.scales(each.request, each.expected).keys(), each.id
-        assert set(protocol.required_outputs(each.request)) <= each.expected.keys(), each.id
+        assert each.attainable.keys() == scales(each.asked, each.expected).keys(), each.id
+        assert set(each.asked.required_outputs) <= each.expected.keys(), each.id
         for text in re.findall(r'"-?([0-9.]+)[e"]', json.dumps(each.expected)):
             assert len(text.replace(".", "").lstrip("0")) in (0, 30), each.id
 
@@ -147,7 +149,7 @@ def test_three_patterns_come_within_a_digit_of_the_worst_case():
     for each in corpus().select(areas=["mle-2-parameter"]):
         sample, values = each.request["sample"], set()
         protocol.map_values(sample, values.add)
-        scales = digits.parameter_scales(each.request["model"], each.expected, sample)
+        scales = parameter_scales(each.request["model"], each.expected, sample)
         errors = dict.fromkeys(scales, 0)
         for value in filter(None, values if len(values) <= 30 else ()):
             step = {value: math.nextafter(value, math.inf)}

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.parsing import parse_sample
 from lognorm_audit.corpus.grid import requests, rows, stored_rows
 from lognorm_audit.corpus.grid.factors import BLOCKS, NONE, TWO_MAXIMA, names_in
 from tests.audit.gate.helpers import corpus
@@ -67,7 +68,7 @@ def test_every_sample_is_censored_as_its_row_says():
     for row, case in WITH_SAMPLES:
         sample = protocol.counted(case.request["sample"])
         assert scheme_of(sample) == row["scheme"], case.id
-        n, (least, most) = protocol.size(sample), map(int, row["n"].split("-"))
+        n, (least, most) = parse_sample(sample).n, map(int, row["n"].split("-"))
         censored = n - sum(count for _, count in sample["exact"])
         assert least <= n <= most, case.id
         if row["limits"] != NONE:

@@ -1,7 +1,9 @@
 import pytest
 
+from lognorm_audit.grading.diagnosis import Diagnosis
+
 
 @pytest.fixture
 def undiagnosed(monkeypatch):
     """Naming a cause takes many fits, and never decides an outcome."""
-    monkeypatch.setattr("lognorm_audit.grading.diagnosis.likely_cause", lambda *_: None)
+    monkeypatch.setattr("lognorm_audit.grading.judge.diagnose", lambda *_: Diagnosis())

@@ -17,7 +17,8 @@ from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import record, vectors
 from lognorm_audit.gate import runner
 from lognorm_audit.grading import digits
-from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.grading.failures import FAILURES
+from lognorm_audit.grading.scales import scales
 from lognorm_audit.report import summary
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import GOLDEN
@@ -43,7 +44,7 @@ def test_scipy_is_shown_to_sit_on_the_smallest_observation():
     run = check("scipy", "--tier", "paper", "--area", "mle-3-parameter")
     assert run.exit_code == 1
     assert (
-        f"3 {KINDS['spike']}\n    mle/lognormal3/komori-hirose-data-1, data-4, data-5\n"
+        f"3 {FAILURES['spike']}\n    mle/lognormal3/komori-hirose-data-1, data-4, data-5\n"
         in run.output
     )
 
@@ -52,7 +53,7 @@ def test_scipy_is_shown_to_sit_on_the_smallest_observation():
 def test_the_whole_scipy_run_says_so_on_one_screen():
     run = check("scipy")
     assert run.exit_code == 1
-    assert re.search(f"{KINDS['spike']}\n.*data-1, data-4, data-5", run.output)
+    assert re.search(f"{FAILURES['spike']}\n.*data-1, data-4, data-5", run.output)
     assert screen_lines(run.output) < 24
 
 
@@ -60,7 +61,7 @@ def test_the_reference_matches_all_30_digits_through_the_protocol(tmp_path):
     cases = ("--case", "mle/*/komori-hirose-data-1", "--case", "*/normal/gupta-mice/*")
     assert check("reference", *cases, "--json", tmp_path / "run.json").exit_code == 0
     for result in record.read(tmp_path / "run.json").runs[0].results:
-        for name, scale in digits.scales(result.request, result.expected).items():
+        for name, scale in scales(result.asked, result.expected).items():
             for entry in digits.entries(result.reply[name], result.expected[name], scale):
                 stored = max(abs(entry.expected), entry.scale)  # with 30 significant digits
                 assert abs(entry.value - entry.expected) <= 1e-29 * stored
@@ -69,7 +70,7 @@ def test_the_reference_matches_all_30_digits_through_the_protocol(tmp_path):
 def test_every_kind_of_failure_at_once_fits_one_screen(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     results = runner.ask_all(lambda _: Exchange(None, "crash", "x" * 500), corpus().cases, 4)
-    for result, kind in zip(results, cycle(KINDS)):
+    for result, kind in zip(results, cycle(FAILURES)):
         result.kind = kind
     run = record.Run(name="n", version="1", source="", verdict="failed", results=results)
     summary.show(runner.make_record([run], corpus(), 4, 20, ""))

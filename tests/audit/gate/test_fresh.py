@@ -8,6 +8,7 @@ import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import protocol, record
+from lognorm_audit.contract.parsing import parse
 from lognorm_audit.contract.record import Fresh
 from lognorm_audit.corpus import fresh
 from lognorm_audit.gate import runner
@@ -44,11 +45,11 @@ def test_a_table_of_the_stored_answers_does_not_pass(cases, otherwise, wanted):
 
 
 def test_an_honest_implementation_may_decline_what_it_never_offers(cases):
-    offered = {protocol.features(case.request) for case in cases}
-    offered -= {protocol.features(case.request) for case in cases[-6:]}
+    offered = {case.asked.features for case in cases}
+    offered -= {case.asked.features for case in cases[-6:]}
 
     def narrow(request):
-        is_offered = protocol.features(request) in offered
+        is_offered = parse(request).features in offered
         return right(request) if is_offered else {"status": "unsupported"}
 
     assert verdict(narrow, cases) == "passed"

@@ -7,9 +7,11 @@ import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.parsing import parse, parse_sample
 from lognorm_audit.grading import digits
-from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.grading.failures import FAILURES
 from lognorm_audit.grading.judge import grade
+from lognorm_audit.grading.scales import matrix_scales, parameter_scales, scales
 from tests.audit.gate.helpers import VICTIM, case, corpus
 from tests.audit.gate.wrong import estimates
 
@@ -20,7 +22,7 @@ OPEN_LIMIT = "limits/lognormal3/nearly-symmetric/profile-threshold"
 
 def graded(reply, name=VICTIM, asked=12):
     result = grade(case(name), Exchange(protocol.decode(protocol.encode(reply))), asked)
-    assert (result.outcome == "fail") == (result.kind in KINDS)
+    assert (result.outcome == "fail") == (result.kind in FAILURES)
     return result
 
 
@@ -148,7 +150,7 @@ def test_an_impossible_sample_has_a_loglik_of_minus_infinity():
 )
 def test_the_scales_of_parameters(model, parameters, wanted):
     sample = {"exact": [12, 30], "left": [[10, 1]], "right": [[2, 1]], "interval": [[0, 11, 1]]}
-    assert list(digits.parameter_scales(model, parameters, sample).values()) == wanted
+    assert list(parameter_scales(model, parameters, parse_sample(sample)).values()) == wanted
 
 
 @pytest.mark.parametrize(
@@ -173,7 +175,7 @@ def test_the_scales_of_parameters(model, parameters, wanted):
     ],
 )
 def test_the_scales_of_a_loglik_and_a_score(request_, expected, wanted):
-    assert digits.scales(request_, expected) == wanted
+    assert scales(parse({"model": "normal", "sample": {}} | request_), expected) == wanted
 
 
 def test_no_digit_is_credited_or_asked_that_is_not_there():
@@ -220,7 +222,7 @@ def test_an_implementations_own_words_and_faults_are_kept(key):
 
 def test_a_matrix_entry_is_scaled_by_its_diagonal():
     matrix = [[4, 0], [0, 2500]]
-    found = digits.correct_digits([[4, 0.1], [0, 2500]], matrix, digits.matrix_scales(matrix))
+    found = digits.correct_digits([[4, 0.1], [0, 2500]], matrix, matrix_scales(matrix))
     assert found == pytest.approx(3)
 
 
@@ -235,4 +237,4 @@ def test_digits_are_counted_beyond_float64_whatever_mpmath_is_set_to():
 def test_the_flat_approach_to_the_normal_limit_is_not_called_a_maximum(threshold):
     shallow = case("mle/lognormal3/shallow-maximum-near-the-edge")
     reply = estimates(shallow.request, fixed={"threshold": threshold})
-    assert graded(reply, shallow.id).kind == "not-the-maximum"
+    assert graded(reply, shallow.id).kind == "on-the-ridge"

@@ -16,7 +16,7 @@ import lognorm_fit
 from lognorm_audit.adapters import serving
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.cli import main
-from lognorm_audit.contract.methods import MODELS
+from lognorm_audit.contract.catalogue.models import MODELS
 from lognorm_audit.gate.hunt import samples
 from lognorm_audit.gate.hunt.samples import Observation
 from lognorm_audit.gate.hunt.search import MOST_DECLINED, Hunt, cut_off
@@ -57,7 +57,7 @@ def run_hunt(folder, *arguments):
 
 
 @settings(max_examples=100)
-@given(samples.problems(MODELS))
+@given(samples.problems(list(MODELS)))
 def test_generated_samples_are_valid_for_their_model(problem):
     model, observations = problem
     assert 5 <= lognorm_fit.Sample(**samples.to_protocol(observations)).n <= 30

@@ -5,9 +5,8 @@ import shutil
 
 import pytest
 
-from lognorm_audit.contract import protocol
 from lognorm_audit.gate import baseline
-from lognorm_audit.grading import digits
+from lognorm_audit.grading.scales import scales
 from lognorm_audit.testing import assert_conforms
 from tests.audit.gate.helpers import HERE, case, corpus, use_only
 from tests.audit.gate.wrong import right
@@ -32,9 +31,9 @@ def test_a_run_that_could_show_nothing_is_no_pass():
 def test_the_scales_do_not_change_when_the_data_are_shifted():
     for name in ("mle/normal/complete-10", "mle/lognormal3/threshold-20"):
         [shifted] = corpus().select(ids=[f"{name}-offset-*"])
-        plain = digits.scales(case(name).request, case(name).expected)
-        moved = digits.scales(shifted.request, shifted.expected)
-        for output in protocol.required_outputs(shifted.request):
+        plain = scales(case(name).asked, case(name).expected)
+        moved = scales(shifted.asked, shifted.expected)
+        for output in shifted.asked.required_outputs:
             assert float(moved[output]) == pytest.approx(float(plain[output]), rel=1e-5)
 
 

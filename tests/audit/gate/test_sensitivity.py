@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import protocol
 from lognorm_audit.gate import runner
-from lognorm_audit.grading.failures import KINDS
+from lognorm_audit.grading.failures import FAILURES
 from lognorm_audit.grading.judge import grade
 from lognorm_audit.testing import assert_conforms
 from tests.audit.gate.helpers import corpus
@@ -18,9 +17,9 @@ def test_a_wrong_implementation_is_caught(name):
     answer, kind, cases = FAULTS[name]
     with pytest.raises(AssertionError) as caught:
         assert_conforms(answer, cases=cases)
-    assert (KINDS[kind] if kind else "NOTHING GRADED") in str(caught.value)
+    assert (FAILURES[kind] if kind else "NOTHING GRADED") in str(caught.value)
     # A fake that merely raised would be caught too, and prove nothing.
-    assert KINDS["error"] not in str(caught.value)
+    assert FAILURES["error"] not in str(caught.value)
 
 
 def test_the_right_implementation_passes_the_same_cases():
@@ -62,7 +61,7 @@ def test_an_error_of_about_the_size_of_a_mistake_is_not_taken_for_it():
         reply = estimates(request)
         return reply | {"sigma": 1.02 * reply["sigma"]}
 
-    assert kinds(too_wide, "mle/lognormal3/threshold-suspensions") == {"not-the-maximum"}
+    assert kinds(too_wide, "mle/lognormal3/threshold-suspensions") == {"stopped-short"}
 
 
 def test_a_fixed_parameter_that_moved_is_no_lower_maximum():
@@ -85,5 +84,5 @@ def test_a_missing_jacobian_is_named_on_tied_values():
 def test_a_wrong_reply_to_any_case_is_diagnosed_without_an_exception(area):
     for case in corpus().select(areas=[area]):
         if case.expected["status"] == "ok":
-            wrong = dict.fromkeys(protocol.required_outputs(case.request)[-1:], 12345.678)
-            assert grade(case, Exchange(case.expected | wrong), 4).kind in KINDS, case.id
+            wrong = dict.fromkeys(case.asked.required_outputs[-1:], 12345.678)
+            assert grade(case, Exchange(case.expected | wrong), 4).kind in FAILURES, case.id

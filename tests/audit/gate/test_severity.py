@@ -4,9 +4,8 @@ import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.gate import runner
-from lognorm_audit.grading import digits
 from lognorm_audit.grading.judge import grade
-from lognorm_audit.grading.standard_errors import standard_errors
+from lognorm_audit.grading.scales import scales, standard_errors
 from lognorm_audit.report import html, summary
 from tests.audit.gate.helpers import VICTIM, case, corpus
 
@@ -76,8 +75,8 @@ def test_the_failing_entry_of_a_matrix_or_vector_is_named():
 
 def test_a_method_with_no_covariance_is_measured_by_sigma_over_root_n():
     gupta = case("gupta/normal/gupta-mice")
-    scales = digits.scales(gupta.request, gupta.expected)
-    found = standard_errors(gupta.request, gupta.expected, scales)
+    scale_of = scales(gupta.asked, gupta.expected)
+    found = standard_errors(gupta.asked, gupta.expected, scale_of)
     assert float(found["mu"]) == pytest.approx(0.09397 / 10**0.5, rel=1e-4)
 
 

@@ -3,7 +3,6 @@
 import pytest
 
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import protocol
 from lognorm_audit.contract.numbers import mp, to_number
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.grading import digits
@@ -37,7 +36,7 @@ def test_mu_off_by_five_sigma_fails_wherever_float64_can_tell():
 def test_an_error_of_a_tenth_of_a_standard_error_never_passes(asked):
     for each in answered("fit"):
         if "covariance" in each.expected and not each.request["fixed"]:
-            name = protocol.required_outputs(each.request)[0]
+            name = each.asked.required_outputs[0]
             error = mp.sqrt(to_number(each.expected["covariance"][0][0])) / 9.99
             wrong = str(to_number(each.expected[name]) + error)
             reply = {key: each.expected[key] for key in ("status", *each.attainable)}

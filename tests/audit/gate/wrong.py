@@ -13,6 +13,7 @@ from scipy import optimize
 import lognorm_fit
 from lognorm_audit.adapters import serving
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.parsing import parse
 from lognorm_fit.estimators import wang_xu_fei
 
 
@@ -192,7 +193,7 @@ def the_first_maximum_found(request):
 def profile_maxima(request):
     """The fit at each local maximum of the threshold's profile, under any censoring."""
     sample = lognorm_fit.Sample(**request["sample"])
-    edge = protocol.smallest_observation(request["sample"])
+    edge = parse(request).sample.smallest
     values = []
     protocol.map_values(request["sample"], values.append)
 

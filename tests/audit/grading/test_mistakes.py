@@ -7,12 +7,13 @@ import pytest
 from scipy import stats
 
 from lognorm_audit.adapters.adapter import Exchange
+from lognorm_audit.contract.parsing import parse
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.contract.vectors import Case
-from lognorm_audit.grading import digits
 from lognorm_audit.grading.judge import grade
 from lognorm_audit.grading.mistakes import MISTAKES, combinations
-from lognorm_audit.grading.mistakes.mistake import correct
+from lognorm_audit.grading.mistakes import mistake as made
+from lognorm_audit.grading.scales import scales
 from tests.audit.user_files import DOCS, NO_MAXIMUM
 
 VALUES = [4.0, 10.3, 4.2, 3.8, 7.3, 24.6, 12.1, 6.6]
@@ -22,6 +23,10 @@ ONE_LIMIT = {"exact": VALUES, "left": [[2, 3]]}
 TYPE_II = {"exact": VALUES, "right": [[24.6, 3]]}
 STANDARD_262 = {"exact": [[-math.sqrt(261 / 262), 131], [math.sqrt(261 / 262), 131]]}
 N, M, S = 8, np.log(VALUES).mean(), np.log(VALUES).std(ddof=1)
+
+
+def correct(request):
+    return {"status": "ok"} | made.correct(parse(request))
 
 
 def fit(sample, model="lognormal", **more):
@@ -94,7 +99,7 @@ WITHOUT_MLE = {"method-harter-moore", "method-komori-hirose", "method-munro-wixl
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_mistake_gives_what_software_that_makes_it_prints(name, request_, printed):
-    reply = MISTAKES[name].reply(request_)
+    reply = MISTAKES[name].reply(parse(request_))
     assert {key: reply[key] for key in printed} == pytest.approx(printed, rel=1e-8)
 
 
@@ -124,7 +129,9 @@ EXACT = stats.nct.ppf(0.95, N - 1, stats.norm.ppf(0.95) * math.sqrt(N)) / math.s
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_mistake_follows_its_formula(name, request_, log_upper):
-    assert math.log(MISTAKES[name].reply(request_)["upper"]) == pytest.approx(log_upper, rel=1e-9)
+    assert math.log(MISTAKES[name].reply(parse(request_))["upper"]) == pytest.approx(
+        log_upper, rel=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -137,23 +144,25 @@ def test_a_mistake_follows_its_formula(name, request_, log_upper):
 )
 def test_a_close_approximation_is_close(name, asked, error):
     request = limit(sample={"exact": [[-1, 15], [1, 15]]}, model="normal", **asked)
-    assert MISTAKES[name].reply(request)["upper"] == pytest.approx(correct(request)["upper"], error)
+    assert MISTAKES[name].reply(parse(request))["upper"] == pytest.approx(
+        correct(request)["upper"], error
+    )
 
 
 def graded(request, reply, rounding=Rounding()):  # noqa: B008
     expected = correct(request)
     if request["op"] == "limits" and request["side"] != "two-sided":
         expected.pop("lower" if request["side"] == "upper" else "upper")
-    attainable = dict.fromkeys(digits.scales(request, expected), 15.0)
+    attainable = dict.fromkeys(scales(parse(request), expected), 15.0)
     case = Case(id="", tier="ordinary", request=request, expected=expected, attainable=attainable)
     return grade(case, Exchange(reply), 8, rounding)
 
 
 def every_reply():
     return [
-        (chain[0].name, request, reply)
+        (chain[0].name, request, {"status": "ok"} | reply)
         for request in REQUESTS
-        for chain, reply in combinations(request, MISTAKES.values(), 1)
+        for chain, reply in combinations(parse(request), MISTAKES.values(), 1)
     ]
 
 
@@ -169,8 +178,8 @@ def test_the_gate_names_every_mistake_and_never_another():
 
 def test_an_iterative_procedure_is_tried_where_there_is_no_mle():
     request = fit({"exact": list(map(float, NO_MAXIMUM.split()))}, "lognormal3")
-    assert MISTAKES["method-harter-moore"].reply(request)["modified"]
-    assert MISTAKES["method-harter-moore"].reply(fit(COMPLETE)) is None
+    assert MISTAKES["method-harter-moore"].reply(parse(request))["modified"]
+    assert MISTAKES["method-harter-moore"].reply(parse(fit(COMPLETE))) is None
 
 
 def test_a_limit_is_diagnosed_whatever_estimate_stands_beside_it():
@@ -208,7 +217,7 @@ def test_a_wrong_number_near_a_mistake_is_not_taken_for_it():
     ],
 )
 def test_a_wild_request_raises_nothing(request_):
-    assert {reply["status"] for _, reply in combinations(request_, MISTAKES.values(), 2)} <= {"ok"}
+    assert all(outputs for _, outputs in combinations(parse(request_), MISTAKES.values(), 2))
 
 
 def test_the_manual_lists_every_mistake():

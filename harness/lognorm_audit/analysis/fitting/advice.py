@@ -1,6 +1,7 @@
 """What to try when a sample has no estimate."""
 
 import lognorm_fit
+from lognorm_audit.contract.catalogue.methods import HARTER_MOORE, MLE
 from lognorm_fit import Reason
 
 _THRESHOLD = "--fixed threshold=VALUE, if the threshold is known (0 is --model lognormal)"
@@ -25,7 +26,7 @@ _ADVICE = {
     Reason.STEP_LIMIT: [_MLE],
     Reason.UNDEFINED: [_MLE],
 }
-_TRIALS = {_EXTENDED: ("extended", "mle"), _MODIFIED: ("lognormal3", "harter-moore")}
+_TRIALS = {_EXTENDED: ("extended", MLE.name), _MODIFIED: ("lognormal3", HARTER_MOORE.name)}
 _TRIALS_UP_TO = 1000  # exact values
 
 

@@ -9,7 +9,9 @@ from scipy.special import ndtr
 import lognorm_fit
 from lognorm_audit.analysis.fitting import limits
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.catalogue.limits import QUANTILE, QUICKEST_KIND, Kind
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import LimitsRequest
 from lognorm_audit.datafiles.numbers import Floats
 from lognorm_fit import Sample
 
@@ -23,18 +25,21 @@ class Band(NamedTuple):
     level: float = 0.95
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> Kind:
         fit = self.fit
         best, _ = limits.best_kind(fit.sample, fit.model, fit.fixed)
         is_slow = (
             len(fit.parameters) - len(fit.fixed) > 2 or len(fit.sample.points()) > _MOST_BANDED
         )
-        return "wald" if is_slow and best != "exact" else best
+        return QUICKEST_KIND if is_slow and best.searches_likelihood else best
 
     def ends(self, scores: Floats) -> Floats:
         """A row of lower and upper limit for each normal score; NaN where there is none."""
-        asked, kind = {"quantity": "quantile", "level": self.level, "side": "two-sided"}, self.kind
-        rows = [limits.limits_of(self.fit, asked | {"p": float(p)}, kind) for p in ndtr(scores)]
+        fit = self.fit
+        asked = LimitsRequest(
+            model=fit.model, fixed=fit.fixed, quantity=QUANTILE, kind=self.kind, level=self.level
+        )
+        rows = [limits.limits_of(fit, asked.but(p=float(p))) for p in ndtr(scores)]
         return np.array([[_end(row, "lower", -np.inf), _end(row, "upper", np.inf)] for row in rows])
 
 

@@ -11,9 +11,10 @@ from scipy.special import chdtrc, log_ndtr
 
 import lognorm_fit
 from lognorm_audit.analysis.fitting import limits
-from lognorm_audit.analysis.fitting.rules import RULES
 from lognorm_audit.benchmark.simulation.shortfall import Shortfall, shortfall
 from lognorm_audit.benchmark.simulation.study import SETTINGS
+from lognorm_audit.contract.catalogue.limits import KINDS
+from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
 from lognorm_fit import Fit, Sample
 
@@ -139,7 +140,7 @@ def about_limits(fit: Fit, reply: Message) -> Iterator[Message]:
         short, row = min(found, key=lambda pair: pair[0].percent)
         subject = _SUBJECTS.get(row["quantity"], row["quantity"])
         text = (
-            f"{limits.KINDS[row['kind']]} limits fall short in such samples: in simulation "
+            f"{KINDS[row['kind']].words} limits fall short in such samples: in simulation "
             f"({short.design}) a one-sided 95% limit on {subject} covered {short.percent:.1f}%"
         )
         better = f"; --limits {short.better} is better" if short.better else ""

@@ -3,19 +3,14 @@
 import textwrap
 from collections.abc import Sequence
 
-from lognorm_audit.analysis.fitting import limits, means, rule_display
-from lognorm_audit.analysis.fitting.question import MOMENT_METHODS
-from lognorm_audit.analysis.fitting.rules import percent
+from lognorm_audit.analysis.fitting import rule_display
 from lognorm_audit.analysis.fitting.text import aligned, limit, number
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.catalogue.limits import KINDS, QUANTITIES
+from lognorm_audit.contract.catalogue.methods import EVERY_METHOD, MOMENT_METHODS
+from lognorm_audit.contract.catalogue.models import MODELS, PARAMETERS
 from lognorm_audit.contract.protocol import Message
-
-_MEANING = {
-    "normal": "x is normal with mean mu and standard deviation sigma",
-    "lognormal": "ln x is normal with mean mu and standard deviation sigma",
-    "lognormal3": "ln(x - threshold) is normal with mean mu and standard deviation sigma",
-    "extended": "ln(1 + shape (x - location) / scale) / shape is standard normal",
-}
+from lognorm_audit.contract.questions import percent
 
 
 def describe(reply: Message) -> list[str]:
@@ -42,13 +37,13 @@ def describe(reply: Message) -> list[str]:
 
 
 def _fit(reply: Message) -> list[str]:
-    title = f"{reply['model']} by {reply['method']}: {_MEANING[reply['model']]}"
+    title = f"{reply['model']} by {reply['method']}: {MODELS[reply['model']].meaning}"
     return [title, *_estimates(reply), *_remarks(reply)] if reply["status"] == "ok" else [title]
 
 
 def _moments(reply: Message) -> list[str]:
-    model = "" if reply["method"] == "kaplan-meier" else f", {reply['model']} model"
-    method = means.typed(reply["method"], reply["conventions"])
+    model = f", {reply['model']} model" * MOMENT_METHODS[reply["method"]].needs_model
+    method = EVERY_METHOD[reply["method"]].typed(reply["conventions"])
     title = f"The mean and standard deviation of x by {method}{model}"
     if reply["status"] != "ok":
         return [title]
@@ -67,7 +62,7 @@ def _moments(reply: Message) -> list[str]:
 def _every_mean(replies: list[Message]) -> list[str]:
     table = [["method", "mean", "sd"]]
     for reply in replies:
-        method = means.typed(reply["method"], reply["conventions"])
+        method = EVERY_METHOD[reply["method"]].typed(reply["conventions"])
         table.append([method, number(reply["mean"], reply["sd"]), number(reply["sd"])])
     return ["The mean and standard deviation of x", *aligned(table)]
 
@@ -102,7 +97,7 @@ def _estimates(reply: Message) -> list[str]:
 
 def _kind_of_limits(rows: list[Message], sides: Sequence[str]) -> str:
     first, *others = dict.fromkeys(row["kind"] for row in rows if "kind" in row)
-    kind = limits.KINDS[first]
+    kind = KINDS[first].words
     remark = f"  {kind[0].upper()}{kind[1:]} limits, {'two' if len(sides) == 2 else 'one'}-sided."
     if others:
         remark += " Content and prediction limits are exact."
@@ -113,7 +108,7 @@ def _kind_of_limits(rows: list[Message], sides: Sequence[str]) -> str:
 
 def _spread(reply: Message, model: str, name: str) -> float:
     """Stands in for a standard error in choosing how many digits to show."""
-    if name in ("sigma", "scale", "shape", "exceedance"):
+    if QUANTITIES[name].is_positive or name == "shape":
         return 0
     if model in ("extended", "normal") or name == "mu":
         return float(reply["scale" if model == "extended" else "sigma"])
@@ -138,7 +133,7 @@ def _remarks(reply: Message) -> list[str]:
 
 
 def _side_by_side(replies: dict[str, Message], model: str) -> list[str]:
-    names = protocol.PARAMETERS[model]
+    names = PARAMETERS[model]
     table, remarks = [["method", *names, "log-likelihood"]], []
     for method, reply in replies.items():
         if reply["status"] == "ok":

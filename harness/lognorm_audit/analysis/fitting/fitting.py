@@ -3,19 +3,27 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from scipy.special import ndtri
-
 import lognorm_fit
 from lognorm_audit.adapters import serving
-from lognorm_audit.analysis.fitting import cautions, limits, means, quantities
+from lognorm_audit.analysis.fitting import cautions, limits, quantities
 from lognorm_audit.analysis.fitting.advice import advise
-from lognorm_audit.analysis.fitting.question import ALL, MOMENT_METHODS, Question
+from lognorm_audit.analysis.fitting.question import BEST, NONE, Question
 from lognorm_audit.analysis.fitting.statistic import statistic
-from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import METHODS
+from lognorm_audit.contract.catalogue.limits import (
+    DEFAULT_KIND,
+    EXACT_KIND,
+    KINDS,
+    MEAN,
+    QUANTITIES,
+    QUICKEST_KIND,
+)
+from lognorm_audit.contract.catalogue.methods import METHODS, MLE, MOMENT_METHODS, Method, Settings
+from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.replies import Reply
 from lognorm_audit.datafiles import Group
-from lognorm_audit.grading.implied import implied_moments
+from lognorm_audit.grading.answers import implied_moments
 from lognorm_fit import Fit, Sample
 
 PROFILE_ROWS, PROFILE_GROUPS = 10_000, 100  # past these the default limits are Wald's, for speed
@@ -30,7 +38,7 @@ class _Plan:
     question: Question
     rule: str | None
     against: float | None
-    kind: str  # of the limits in the table of estimates
+    limits: str  # in the table of estimates: a kind, BEST or NONE
     tests: list[str]  # of the model
 
 
@@ -42,7 +50,7 @@ def analyse(
 ) -> list[Message]:
     """A reply for each group. With a `rule`, its statistic takes the place of other limits."""
     is_large = len(groups) > PROFILE_GROUPS or sum(group.rows for group in groups) > PROFILE_ROWS
-    kind = "none" if rule else question.limits or ("wald" if is_large else "profile")
+    kind = NONE if rule else question.limits or (QUICKEST_KIND if is_large else DEFAULT_KIND).name
     tests = list(cautions.TESTS) if len(groups) <= TESTED_GROUPS else []
     plan = _Plan(question, rule, against, kind, tests)
     return [_reply(group, plan) for group in groups]
@@ -51,16 +59,16 @@ def analyse(
 def _reply(group: Group, plan: _Plan) -> Message:
     question, sample = plan.question, group.sample
     model, fixed = question.model, question.fixed
-    method = "mle" if question.method == ALL else question.method
-    if method in MOMENT_METHODS:
-        reply: Message = _moments(sample, model, method, question.options) | {"cautions": []}
+    method = question.method
+    if question.gives_moments:
+        reply: Message = _moments(sample, model, method, question.settings) | {"cautions": []}
     elif message := _refusal(sample, plan):
         reply = {"status": "unsupported", "message": message, "cautions": []}
     else:
-        reply = _fitted(sample, method, plan)
-    reply |= {"model": model, "method": method, "fixed": fixed}
+        reply = _fitted(sample, method.name, plan)
+    reply |= {"model": model, "method": method.name, "fixed": fixed}
     reply |= {"n": sum(group.tally.values()), "observations": group.tally}
-    if question.method == ALL:
+    if question.compares_methods:
         names = [name for name, entry in METHODS.items() if model in entry.models]
         reply["methods"] = {name: estimate(sample, model, name, fixed) for name in names}
         reply["moments"] = _every_mean(sample, reply)
@@ -71,14 +79,20 @@ def _refusal(sample: Sample, plan: _Plan) -> str | None:
     """Why the limits that were asked for cannot be given for this sample, if they cannot."""
     question = plan.question
     model, fixed = question.model, question.fixed
-    if question.contents or question.predictions or plan.rule == "upl":
+    if asks_for_interval(question, plan.rule):
         best, reason = limits.best_kind(sample, model, fixed)
-        if best != "exact":
+        if not best.is_exact:
             return (
                 f"content and prediction limits exist only as exact limits, but {reason}; a "
                 "one-sided limit on a quantile, such as --for utl, does apply"
             )
-    return limits.refusal(question.limits or "", sample, model, fixed)
+    return limits.refusal(question.kind, sample, model, fixed)
+
+
+def asks_for_interval(question: Question, rule: str | None) -> bool:
+    asked = [quantity for quantity, _ in question.quantities]
+    asked += [RULES[rule].quantity] if rule else []
+    return not all(quantity.has_estimate for quantity in asked)
 
 
 def _fitted(sample: Sample, method: str, plan: _Plan) -> Message:
@@ -102,17 +116,8 @@ def estimate(sample: Sample, model: str, method: str, fixed: dict[str, float]) -
     return _attempt(sample, model, method, fixed)[1]
 
 
-def _or_refusal(answer: Callable[[], Message]) -> Message:
-    try:
-        return answer()
-    except lognorm_fit.NoEstimateError as error:
-        return {"status": "no_estimate", "reason": str(error.reason)}
-    except lognorm_fit.UnsupportedError as error:
-        return {"status": "unsupported", "message": str(error)}
-    except ValueError as error:
-        return {"status": "invalid_input", "message": str(error)}
-    except ArithmeticError as error:
-        return {"status": "error", "message": str(error)}
+def _or_refusal(outputs: Callable[[], Message]) -> Message:
+    return serving.or_refusal(lognorm_fit, lambda: Reply("ok", outputs())).message()
 
 
 def _attempt(
@@ -120,7 +125,7 @@ def _attempt(
 ) -> tuple[Fit | None, Message]:
     def answer() -> Message:
         fit = lognorm_fit.fit(sample, model, method, fixed)
-        return {"status": "ok", "fit": fit, **serving.fit_outputs(fit)}
+        return {"fit": fit, **serving.fit_outputs(fit)}
 
     reply = _or_refusal(answer)
     if (fit := reply.pop("fit", None)) is None:
@@ -134,10 +139,11 @@ def _attempt(
     return fit, reply | {"scipy": {"distribution": name, **arguments}}
 
 
-def _moments(sample: Sample, model: str, method: str, options: Message) -> Message:
-    options = means.CONVENTIONS[method][0] | options
-    reply = _or_refusal(lambda: means.moments(sample, model, method, options))
-    return reply | {"conventions": options}
+def _moments(sample: Sample, model: str, method: Method, options: Settings) -> Message:
+    def outputs() -> Message:
+        return serving.moment_outputs(lognorm_fit.moments(sample, model, method.name, **options))
+
+    return _or_refusal(outputs) | {"conventions": options}
 
 
 def _every_mean(sample: Sample, mle: Message) -> list[Message]:
@@ -145,15 +151,18 @@ def _every_mean(sample: Sample, mle: Message) -> list[Message]:
     found = []
     if mle["status"] == "ok":
         implied = {k: float(v) for k, v in implied_moments(mle["model"], mle).items()}
-        found.append({"method": "mle", "status": "ok", **implied, "conventions": {}})
-    for method, conventions in means.CONVENTIONS.items() if not mle["fixed"] else ():
-        for options in conventions if sample.censored else conventions[:1]:
-            found.append({"method": method} | _moments(sample, mle["model"], method, options))
+        found.append({"method": MLE.name, "status": "ok", **implied, "conventions": {}})
+    for method in MOMENT_METHODS.values() if not mle["fixed"] else ():
+        settings = [method.defaults]
+        if sample.censored:
+            settings += [{each.name: x} for each in method.options for x in each.usual[1:]]
+        for options in settings:
+            found.append({"method": method.name} | _moments(sample, mle["model"], method, options))
     return [reply for reply in found if reply["status"] == "ok"]
 
 
 def parameters_of(reply: Message, model: str) -> dict[str, float]:
-    return {name: reply[name] for name in protocol.PARAMETERS[model]}
+    return {name: reply[name] for name in PARAMETERS[model]}
 
 
 def exit_status(reply: Message, question: Question) -> int:
@@ -167,34 +176,31 @@ def exit_status(reply: Message, question: Question) -> int:
 
 
 def _is_only_limits(row: Message) -> bool:
-    return row["quantity"] in protocol.WITHOUT_ESTIMATE
+    return not QUANTITIES[row["quantity"]].has_estimate
 
 
 def _quantities(fit: Fit, plan: _Plan) -> list[Message]:
-    question, model, parameters = plan.question, fit.model, fit.parameters
-    rows: list[Message] = [{"quantity": k, "estimate": v} for k, v in parameters.items()]
-    for row in rows:
-        if fit.standard_errors and row["quantity"] not in fit.fixed:
-            row["standard_error"] = fit.standard_errors[row["quantity"]]
-    if model != "normal":
-        rows.append({"quantity": "mean", "estimate": quantities.mean(model, parameters)})
-    extras = question.extra_quantities
-    if plan.rule:  # its own quantity, which --quantile or --prediction only adjusts
-        asked = question.rule_limit(plan.rule)
-        extras = [{"quantity": "quantile", "p": asked["p"]}] if "p" in asked else []
-    for row in extras:
-        if row["quantity"] == "quantile":
-            row["estimate"] = float(quantities.value_at(model, parameters, ndtri(row["p"])))
-        elif row["quantity"] == "exceedance":
-            row["estimate"] = quantities.exceedance(model, parameters, row["above"])
-        rows.append(row)
+    question = plan.question
+    names = [*fit.parameters, *[MEAN.name] * (fit.model != "normal")]
+    wanted = [question.limits_on(QUANTITIES[name]) for name in names]
+    if not plan.rule:
+        wanted += question.extra_limits
+    elif (own := question.rule_limit(plan.rule)).p is not None:  # which --quantile only adjusts
+        wanted.append(own)
 
-    if fit.method == "mle" and plan.kind != "none" and len(fit.fixed) < len(parameters):
-        kind = plan.kind
-        if kind == limits.BEST:
-            kind, _ = limits.best_kind(fit.sample, model, fit.fixed)
-        for row in (row for row in rows if row["quantity"] not in fit.fixed):
-            own_kind = "exact" if _is_only_limits(row) else kind
-            found = limits.limits_of(fit, row | question.settings, own_kind)
+    kind = KINDS.get(plan.limits)
+    if plan.limits == BEST:
+        kind, _ = limits.best_kind(fit.sample, fit.model, fit.fixed)
+    rows = []
+    for asked in wanted:
+        name, row = asked.quantity.name, limits.described(asked)
+        if asked.quantity.has_estimate:
+            row["estimate"] = quantities.estimate(asked, fit.parameters)
+        if fit.standard_errors and name in asked.free:
+            row["standard_error"] = fit.standard_errors[name]
+        if kind and question.method == MLE and asked.free and name not in fit.fixed:
+            own_kind = kind if asked.quantity.has_estimate else EXACT_KIND
+            found = limits.limits_of(fit, asked.but(kind=own_kind))
             row |= {key: value for key, value in found.items() if key != "estimate"}
+        rows.append(row)
     return rows

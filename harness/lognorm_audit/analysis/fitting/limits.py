@@ -4,19 +4,12 @@ import math
 
 import lognorm_fit
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import TWO_PARAMETER
+from lognorm_audit.contract.catalogue.limits import BEST_FIRST, Kind
+from lognorm_audit.contract.catalogue.models import ANY_SAMPLE, COMPLETE, TWO_PARAMETER
+from lognorm_audit.contract.parsing import parse
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import LimitsRequest
 from lognorm_fit import Sample
-
-BEST = "best"
-KINDS = {
-    "profile": "profile-likelihood",
-    "wald": "Wald",
-    "exact": "exact",
-    "modified-root": "modified-root",
-}
-_SIDES = ("lower", "upper")
-_ARGUMENTS = ("p", "above", "future", "level", "side")
 
 
 def has_two_parameters(model: str, fixed: Message) -> bool:
@@ -24,17 +17,26 @@ def has_two_parameters(model: str, fixed: Message) -> bool:
     return set(fixed) == (set() if model in TWO_PARAMETER else {"threshold"})
 
 
-def best_kind(sample: Sample, model: str, fixed: Message) -> tuple[str, str]:
+def best_kind(sample: Sample, model: str, fixed: Message) -> tuple[Kind, str]:
     """The kind whose coverage is nearest its level among those that apply, and why it is that."""
-    if not has_two_parameters(model, fixed):
-        return "profile", "the other kinds need mu and sigma, and nothing else, to be estimated"
-    if not sample.censored:
-        return "exact", "the sample is complete"
+    reason = "the sample is complete"
+    for kind in BEST_FIRST:
+        if not (obstacle := _obstacle(kind, sample, model, fixed)):
+            break
+        reason = obstacle
+    return kind, reason
+
+
+def _obstacle(kind: Kind, sample: Sample, model: str, fixed: Message) -> str | None:
+    if kind.needs_mu_and_sigma and not has_two_parameters(model, fixed):
+        return "the other kinds need mu and sigma, and nothing else, to be estimated"
+    if kind.samples == ANY_SAMPLE or not sample.censored:
+        return None
     if _has_intervals(sample, model, fixed):
-        return "profile", "the sample has intervals"
+        return "the sample has intervals"
     if not len(sample.exact):
-        return "profile", "the sample has no exact value"
-    return "modified-root", "the sample is censored"
+        return "the sample has no exact value"
+    return "the sample is censored" if kind.samples == COMPLETE else None
 
 
 def _has_intervals(sample: Sample, model: str, fixed: Message) -> bool:
@@ -43,33 +45,40 @@ def _has_intervals(sample: Sample, model: str, fixed: Message) -> bool:
     return bool((sample.interval[:, 0] > least).any())
 
 
-def refusal(kind: str, sample: Sample, model: str, fixed: Message) -> str | None:
+def refusal(kind: Kind | None, sample: Sample, model: str, fixed: Message) -> str | None:
     """Why this kind of limit cannot be given for the sample, if it cannot."""
-    best, reason = best_kind(sample, model, fixed)
-    if kind not in ("exact", "modified-root") or best in (kind, "exact"):
+    if not (kind and (reason := _obstacle(kind, sample, model, fixed))):
         return None
-    if not has_two_parameters(model, fixed):
-        reason = "they need mu and sigma, and nothing else, to be estimated"
-    return f"{kind} limits do not apply, as {reason}; use --limits {best}"
+    best, _ = best_kind(sample, model, fixed)
+    reason = reason.replace("the other kinds", "they")
+    return f"{kind.name} limits do not apply, as {reason}; use --limits {best.name}"
 
 
-def limits_of(fit: lognorm_fit.Fit, asked: Message, kind: str) -> Message:
+def described(asked: LimitsRequest) -> Message:
+    """How a row of a reply names its quantity."""
+    return {"quantity": asked.quantity.name} | asked.arguments
+
+
+def requested(row: Message, reply: Message) -> LimitsRequest:
+    """The question that a row of a reply answers."""
+    request = parse(row | {"op": "limits", "model": reply["model"], "sample": {}})
+    assert isinstance(request, LimitsRequest)
+    return request.but(fixed=reply["fixed"])
+
+
+def limits_of(fit: lognorm_fit.Fit, asked: LimitsRequest) -> Message:
     """The limits on one quantity. A `message` says what could not be given, and why."""
-    arguments = {name: asked[name] for name in _ARGUMENTS if name in asked}
-    row: Message = {"kind": kind, "level": asked["level"], "side": asked["side"]}
+    row: Message = {"kind": asked.kind.name, "level": asked.level, "side": asked.side}
     try:
-        limits = lognorm_fit.confidence_limits(
-            fit, fit.model, asked["quantity"], kind=kind, fixed=fit.fixed, **arguments
-        )
+        limits = lognorm_fit.confidence_limits(fit, fit.model, **asked.settings())
     except lognorm_fit.BeyondRangeError as error:
         limits = error.limits
         row |= {"beyond_range": True, "message": str(error)}
     except (lognorm_fit.NoEstimateError, ArithmeticError, ValueError) as error:
         return {"message": str(error)}
-    for side in _SIDES:
-        if asked["side"] in ("two-sided", side):
-            end = getattr(limits, side)
-            row[side] = protocol.OPEN if math.isinf(end) and "beyond_range" not in row else end
+    for side in asked.sides:
+        end = getattr(limits, side)
+        row[side] = protocol.OPEN if math.isinf(end) and "beyond_range" not in row else end
     if limits.estimate is None:
         return row
     return {"estimate": limits.estimate, "standard_error": limits.standard_error} | row

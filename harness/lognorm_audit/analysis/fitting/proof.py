@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lognorm_audit.contract.catalogue.methods import MLE
 from lognorm_audit.contract.protocol import SAMPLE_KEYS, Message
 from lognorm_audit.datafiles import Group
-from lognorm_audit.support.errors import import_extra
 
 if TYPE_CHECKING:
     from lognorm_audit.certify.claims import Proof
@@ -16,11 +16,10 @@ LEAST_DIGITS = 7  # as many as `fit` prints
 
 def certificate(group: Group, reply: Message) -> Message:
     """The fields that `--certify` adds to a group's reply."""
-    import_extra("flint", "certify")
     from lognorm_audit.certify import claims
     from lognorm_audit.certify.balls import NotProvedError
 
-    if reply["method"] != "mle":
+    if reply["method"] != MLE.name:
         return _refusal("only the answers of --method mle are proved")
     if reply["status"] not in ("ok", "no_estimate"):
         return _refusal("there is no answer to prove")

@@ -5,7 +5,21 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import exprel, ndtr
+from scipy.special import exprel, ndtr, ndtri
+
+from lognorm_audit.contract.catalogue.limits import MEAN
+from lognorm_audit.contract.requests import LimitsRequest
+
+
+def estimate(asked: LimitsRequest, parameters: Mapping[str, float]) -> float:
+    """The value of the request's quantity at these parameters."""
+    if asked.p is not None:
+        return float(value_at(asked.model, parameters, ndtri(asked.p)))
+    if asked.above is not None:
+        return exceedance(asked.model, parameters, asked.above)
+    if asked.quantity == MEAN:
+        return mean(asked.model, parameters)
+    return parameters[asked.quantity.name]
 
 
 def value_at(model: str, parameters: Mapping[str, float], score: Any) -> Any:

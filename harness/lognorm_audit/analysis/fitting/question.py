@@ -3,91 +3,91 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from lognorm_audit.analysis.fitting.rules import RULES
-from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.catalogue.limits import KINDS, Kind, Quantity, Side
+from lognorm_audit.contract.catalogue.methods import (
+    METHOD_OF_OPTION,
+    MLE,
+    MOMENT_METHODS,
+    OPTIONS,
+    Method,
+    Settings,
+)
+from lognorm_audit.contract.catalogue.rules import RULES
+from lognorm_audit.contract.requests import LimitsRequest
 from lognorm_audit.support.errors import AuditError
 
 FORMAT = 1  # of the JSON that `fit` and `verify` print
-ALL = "all"
-MOMENT_METHODS = ("kaplan-meier", "ros", "mvue")
-_METHOD_OF_OPTION = {"lowest": "kaplan-meier", "plotting_constant": "ros"}
+ALL, BEST, NONE = "all", "best", "none"
 
 
 @dataclass(frozen=True)
 class Question:
-    """One field for each option. None and () stand for an option that was not given."""
+    """None and () stand for an option that was not given."""
 
     model: str
-    method: str = "mle"
+    method: Method = MLE
     fixed: dict[str, float] = field(default_factory=dict)
-    limits: str | None = None
+    options: Settings = field(default_factory=dict)  # of the method
+    compares_methods: bool = False  # --method all
+    limits: str | None = None  # a kind, BEST or NONE
     level: float | None = None
-    side: str | None = None
-    quantiles: Sequence[float] = ()
-    exceedances: Sequence[float] = ()
-    contents: Sequence[float] = ()
-    predictions: Sequence[int] = ()
-    lowest: str | None = None
-    plotting_constant: float | None = None
+    side: Side | None = None
+    quantities: Sequence[tuple[Quantity, float]] = ()  # each with its argument
 
     def __post_init__(self) -> None:
-        least = 0 if self.settings["side"] == "two-sided" else 0.5
-        may_be_half = self.limits in ("exact", "modified-root") and self.level == 0.5
-        if not (least < self.settings["level"] < 1 or may_be_half):
+        least = 0 if self.side in (None, "two-sided") else 0.5
+        may_be_half = self.kind and self.kind.takes_level_of_half and self.level == 0.5
+        if not (self.level is None or least < self.level < 1 or may_be_half):
             raise AuditError(f"--level must be between {least} and 1, like 0.95")
-        for option, proportions in (("--quantile", self.quantiles), ("--content", self.contents)):
-            if not all(0 < p < 1 for p in proportions):
-                raise AuditError(f"{option} must be between 0 and 1, like 0.9")
+        for quantity, value in self.quantities:
+            if quantity.argument == "p" and not 0 < value < 1:
+                raise AuditError(f"--{quantity.name} must be between 0 and 1, like 0.9")
         for name in self.options:
-            if self.method != (method := _METHOD_OF_OPTION[name]):
-                raise AuditError(f"--{name.replace('_', '-')} is an option of --method {method}")
-        if self.fixed and self.method in MOMENT_METHODS:
-            raise AuditError(f"--method {self.method} takes no --fixed parameters")
+            if self.method != (method := METHOD_OF_OPTION[name]):
+                raise AuditError(f"{OPTIONS[name].flag} is an option of --method {method.name}")
+        if self.fixed and self.gives_moments:
+            raise AuditError(f"--method {self.method.name} takes no --fixed parameters")
 
     @property
-    def settings(self) -> Message:
-        return {
-            "level": 0.95 if self.level is None else self.level,
-            "side": self.side or "two-sided",
-        }
+    def kind(self) -> Kind | None:
+        """The kind of limit, if one is named."""
+        return KINDS.get(self.limits or "")
 
     @property
-    def options(self) -> Message:
-        """The conventions that were named, as the `moments` op takes them."""
-        given = {name: getattr(self, name) for name in _METHOD_OF_OPTION}
-        return {name: value for name, value in given.items() if value is not None}
+    def gives_moments(self) -> bool:
+        return self.method.name in MOMENT_METHODS
 
     @property
-    def extra_quantities(self) -> list[Message]:
-        """Those beside the parameters and the mean, each as the fields of a `limits` request."""
-        return [
-            *({"quantity": "quantile", "p": p} for p in self.quantiles),
-            *({"quantity": "exceedance", "above": value} for value in self.exceedances),
-            *({"quantity": "content", "p": p} for p in self.contents),
-            *({"quantity": "prediction", "future": count} for count in self.predictions),
-        ]
+    def settings(self) -> Settings:
+        """Every option of the method, given or not."""
+        return self.method.defaults | dict(self.options)
 
-    def rule_limit(self, name: str) -> Message:
-        """A rule's statistic, as the fields of a `limits` request."""
+    def values_of(self, quantity: Quantity) -> list[float]:
+        return [value for given, value in self.quantities if given == quantity]
+
+    def limits_on(self, quantity: Quantity, value: float | None = None) -> LimitsRequest:
+        """At the level and on the side that are asked. The kind depends on the sample."""
+        request = LimitsRequest(model=self.model, fixed=self.fixed, quantity=quantity)
+        given = {"level": self.level, "side": self.side, quantity.argument or "p": value}
+        return request.but(**{name: x for name, x in given.items() if x is not None})
+
+    @property
+    def extra_limits(self) -> list[LimitsRequest]:
+        """On the quantities beside the parameters and the mean."""
+        return [self.limits_on(quantity, value) for quantity, value in self.quantities]
+
+    def rule_limit(self, name: str) -> LimitsRequest:
         rule = RULES[name]
-        asked: Message = {"quantity": rule.quantity}
-        if rule.quantity == "prediction":
-            asked["future"] = _only(self.predictions or [1], "--prediction", name)
-        if rule.p is not None:
-            given = self.quantiles if rule.is_adjustable else ()
-            asked["p"] = _only(given or [rule.p], "--quantile", name)
-            if asked["p"] != 0.5 and (asked["p"] > 0.5) != (rule.side == "upper"):
-                raise AuditError(
-                    f"--quantile is the proportion below the value, so for {name} it is like "
-                    f"{rule.p}, not {asked['p']}"
-                )
+        given = self.values_of(rule.quantity) if rule.is_adjustable else []
+        if len(given) > 1:
+            raise AuditError(f"{name} takes one --{rule.quantity.name}")
+        request = self.limits_on(rule.quantity, given[0] if given else rule.argument)
+        if request.p not in (None, 0.5) and ((request.p or 0) > 0.5) != (rule.side == "upper"):
+            raise AuditError(
+                f"--quantile is the proportion below the value, so for {name} it is like "
+                f"{rule.argument}, not {request.p}"
+            )
         level = self.level if rule.is_adjustable and self.level is not None else rule.level
         if level < 0.5:
             raise AuditError(f"{name} is one-sided, so --level must be from 0.5 to 1, like 0.95")
-        return asked | {"level": level, "side": rule.side}
-
-
-def _only(values: Sequence[float], option: str, name: str) -> float:
-    if len(values) > 1:
-        raise AuditError(f"{name} takes one {option}")
-    return values[0]
+        return request.but(level=level, side=rule.side)

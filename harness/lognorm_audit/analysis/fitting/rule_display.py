@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from lognorm_audit.analysis.fitting import limits
-from lognorm_audit.analysis.fitting.rules import RULES, meaning, percent
 from lognorm_audit.analysis.fitting.text import aligned, limit, number
+from lognorm_audit.contract.catalogue.limits import EXCEEDANCE, KINDS
+from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.questions import meaning, percent
 from lognorm_audit.datafiles import Group
 
 _RELATIONS = {"above": "above", "below": "below", "equal": "equal to"}
@@ -16,7 +18,7 @@ def describe(rule: Message, reply: Message) -> list[str]:
     title = RULES[rule["name"]].title
     lines = [
         f"{title[0].upper()}{title[1:]}: {_value(rule)}",
-        f"  It is {meaning(rule)}, under the {reply['model']} model.",
+        f"  It is {meaning(limits.requested(rule, reply))}, under the {reply['model']} model.",
         f"  Method: {_method(rule, reply['model'])}, as {rule['reason']}.",
     ]
     if "factor" in rule:
@@ -37,8 +39,8 @@ def _value(rule: Message) -> str:
 
 
 def _method(rule: Message, model: str) -> str:
-    if rule["kind"] != "exact":
-        return f"the {limits.KINDS[rule['kind']]} limit"
+    if not KINDS[rule["kind"]].is_exact:
+        return f"the {KINDS[rule['kind']].words} limit"
     if rule["quantity"] == "mean":
         return "Student's exact limit" if model == "normal" else "Land's exact limit"
     return "the exact limit"
@@ -50,7 +52,7 @@ def _comparison(rule: Message) -> list[str]:
     if "against_factor" in rule:
         line += f", which lies at k = {number(rule['against_factor'], digits=4)}"
     lines = [f"{line}."]
-    if row := rule.get("exceedance"):
+    if row := rule.get(EXCEEDANCE.name):
         estimate, upper = (number(100 * row[key], digits=3) for key in ("estimate", "upper"))
         lines.append(
             f"  The fraction of the population above {against} is estimated at {estimate}%, and "

@@ -3,16 +3,23 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from lognorm_audit.analysis.fitting import limits, means
-from lognorm_audit.analysis.fitting.question import MOMENT_METHODS, Question
-from lognorm_audit.analysis.fitting.rules import RULES, meaning, subject
-from lognorm_audit.contract import protocol
+import msgspec
+
+from lognorm_audit.analysis.fitting import limits
+from lognorm_audit.analysis.fitting.question import Question
+from lognorm_audit.contract.catalogue.limits import DERIVED, EXACT_KIND, QUANTITIES
+from lognorm_audit.contract.catalogue.methods import MLE
+from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.catalogue.rules import RULES
+from lognorm_audit.contract.parsing import parse_sample
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.questions import meaning, subject
+from lognorm_audit.contract.requests import FitRequest, LimitsRequest, MomentsRequest, Request
 from lognorm_audit.datafiles import Group
 from lognorm_audit.support.errors import AuditError
 
 _MOMENTS = ("mean", "sd")
-_ESTIMATES = ("quantile", "exceedance")
+_ESTIMATES = tuple(name for name, row in DERIVED.items() if row.has_estimate and row.argument)
 _SIDES = ("lower", "upper")
 
 
@@ -20,43 +27,42 @@ class Topic(NamedTuple):
     """Claims that one reply of the reference answers."""
 
     title: str
-    request: Message
+    request: Request
     outputs: dict[str, str]  # the name of a claim -> the field of the reply
 
 
 def names(model: str) -> list[str]:
-    parameters = protocol.PARAMETERS[model]
-    ends = [f"{name}-{side}" for name in (*parameters, *protocol.QUANTITIES) for side in _SIDES]
+    parameters = PARAMETERS[model]
+    ends = [f"{name}-{side}" for name in (*parameters, *DERIVED) for side in _SIDES]
     return [*parameters, *_MOMENTS, *RULES, *_ESTIMATES, *ends]
 
 
 def offer(model: str) -> str:
     """The names, in short, for an error message."""
-    plain = ", ".join([*protocol.PARAMETERS[model], *_MOMENTS, *RULES, *_ESTIMATES])
+    plain = ", ".join([*PARAMETERS[model], *_MOMENTS, *RULES, *_ESTIMATES])
     return f"{model} has {plain} and limits like mean-upper"
 
 
 def topics(group: Group, question: Question, claimed: Iterable[str]) -> list[Topic]:
     """AuditError if a claim does not go with the options."""
-    shared = {"model": question.model, "fixed": question.fixed, "sample": group.protocol_sample()}
+    sample = parse_sample(group.protocol_sample())
     found: dict[str, Topic] = {}
     for name in claimed:
         title, request, output = _place(name, group, question)
-        key = protocol.encode([title, request])
-        found.setdefault(key, Topic(title, request | shared, {})).outputs[name] = output
+        found.setdefault(title, Topic(title, request.but(sample=sample), {})).outputs[name] = output
     return list(found.values())
 
 
 def check_options(question: Question, asked: Sequence[Topic]) -> None:
     """An option that no claim heeds is refused, as the user must have meant something by it."""
-    requests = [topic.request for topic in asked if topic.request["op"] == "limits"]
+    requests = [t.request.settings() for t in asked if isinstance(t.request, LimitsRequest)]
     meant: dict[str, Message] = {
         "--level": {"level": question.level},
         "--side": {"side": question.side},
-        "--limits": {"kind": None if question.limits == limits.BEST else question.limits},
+        "--limits": {"kind": question.kind and question.kind.name},
     }
-    for extra in question.extra_quantities:
-        meant[f"--{extra['quantity']}"] = extra
+    for extra in question.extra_limits:
+        meant[f"--{extra.quantity.name}"] = {"quantity": extra.quantity.name} | extra.arguments
     for option, fields in meant.items():
         is_heeded = any(fields.items() <= request.items() for request in requests)
         if None not in fields.values() and not is_heeded:
@@ -64,58 +70,48 @@ def check_options(question: Question, asked: Sequence[Topic]) -> None:
             raise AuditError(f"{option} has no bearing on what is claimed ({about})")
 
 
-def _place(name: str, group: Group, question: Question) -> tuple[str, Message, str]:
+def _place(name: str, group: Group, question: Question) -> tuple[str, Request, str]:
     """The title, the request and the output that answer one claim."""
     model, method = question.model, question.method
-    if name in protocol.PARAMETERS[model]:
+    fit = FitRequest(model=model, fixed=question.fixed, method=method, options=question.settings)
+    if name in PARAMETERS[model]:
         if name in question.fixed:
             raise AuditError(f"{name} is both claimed and fixed")
-        if method in MOMENT_METHODS:
-            raise AuditError(f"--method {method} gives mean and sd, not {name}")
-        return f"{model} by {method}", {"op": "fit", "method": method}, name
+        if question.gives_moments:
+            raise AuditError(f"--method {method.name} gives mean and sd, not {name}")
+        return f"{model} by {method.typed(fit.options)}", fit, name
     if name in _MOMENTS:
-        options = means.CONVENTIONS.get(method, [{}])[0] | question.options
-        title = f"mean and sd of x: {model} by {means.typed(method, options)}"
-        return title, {"op": "moments", "method": method, "options": options}, name
+        title = f"mean and sd of x: {model} by {method.typed(fit.options)}"
+        return title, MomentsRequest(**msgspec.structs.asdict(fit)), name
 
     if name in _ESTIMATES:
-        if method != "mle":
+        if method != MLE:
             raise AuditError(f"a claimed {name} is that of the MLE; use --method mle")
-        asked = _quantity(name, name, question)
-        # Every kind has the same estimate, and Wald's costs least.
-        request = {"op": "limits", "kind": "wald", "level": 0.95, "side": "upper"} | asked
-        return f"{subject(asked)}: {model} by mle", request, "estimate"
-    if method not in ("mle", *MOMENT_METHODS):
+        asked = _limits_on(name, name, question).for_estimate().but(side="upper")
+        return f"{subject(asked)}: {model} by mle", asked, "estimate"
+    if method != MLE and not question.gives_moments:
         raise AuditError("confidence limits are those of the MLE; use --method mle")
     if name in RULES:
         asked = question.rule_limit(name)
-        side = asked["side"]
+        side: str = asked.side
     else:
         quantity, _, side = name.partition("-")
-        asked = _quantity(name, quantity, question) | question.settings
-        if asked["side"] not in ("two-sided", side):
-            raise AuditError(f"{name} is claimed, but --side is {asked['side']}")
-    kind = _kind(group, question, asked)
-    title = f"{meaning(asked)}: {model}, {limits.KINDS[kind]}"
-    return title, {"op": "limits", "kind": kind} | asked, side
+        asked = _limits_on(name, quantity, question)
+        if side not in asked.sides:
+            raise AuditError(f"{name} is claimed, but --side is {asked.side}")
+    kind = question.kind or EXACT_KIND
+    if not question.kind and asked.quantity.has_estimate:
+        kind, _ = limits.best_kind(group.sample, model, question.fixed)
+    return f"{meaning(asked)}: {model}, {kind.words}", asked.but(kind=kind), side
 
 
-def _quantity(name: str, quantity: str, question: Question) -> Message:
-    if quantity in question.fixed:
-        raise AuditError(f"{quantity} is fixed, so it has no limits")
-    if quantity in (*protocol.PARAMETERS[question.model], "mean"):
-        return {"quantity": quantity}
-    given = [asked for asked in question.extra_quantities if asked["quantity"] == quantity]
-    if not given and quantity == "prediction":
-        return {"quantity": quantity, "future": 1}
+def _limits_on(name: str, subject: str, question: Question) -> LimitsRequest:
+    if subject in question.fixed:
+        raise AuditError(f"{subject} is fixed, so it has no limits")
+    quantity = QUANTITIES[subject]
+    if not quantity.argument:
+        return question.limits_on(quantity)
+    given = question.values_of(quantity) or [1] * (quantity.argument == "future")
     if len(given) != 1:
-        raise AuditError(f"a claim of {name} needs one --{quantity}, to say which is meant")
-    return given[0]
-
-
-def _kind(group: Group, question: Question, asked: Message) -> str:
-    if question.limits not in (None, limits.BEST):
-        return str(question.limits)
-    if asked["quantity"] in protocol.WITHOUT_ESTIMATE:
-        return "exact"
-    return limits.best_kind(group.sample, question.model, question.fixed)[0]
+        raise AuditError(f"a claim of {name} needs one --{subject}, to say which is meant")
+    return question.limits_on(quantity, given[0])

@@ -1,25 +1,34 @@
-"""A claim beside the reference's answer, to the digits in which the claim is written."""
+"""Puts a topic's claims to the judge, and tells each one's result in `verify`'s terms."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import lognorm_fit
 import lognorm_reference
-from lognorm_audit.adapters import serving
+from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.analysis.verifying.claims import Topic
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import METHODS
-from lognorm_audit.contract.numbers import MOST_DIGITS, mp
+from lognorm_audit.contract.catalogue.methods import MLE
+from lognorm_audit.contract.numbers import MOST_DIGITS, mp, to_number
+from lognorm_audit.contract.parsing import parse_sample
 from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading import attainable, digits
-from lognorm_audit.grading.implied import implied_moments
-from lognorm_audit.grading.standard_errors import MATERIAL, standard_errors
+from lognorm_audit.contract.replies import Reply
+from lognorm_audit.contract.requests import FitRequest, Request
+from lognorm_audit.contract.vectors import Case, RequiredCase
+from lognorm_audit.datafiles import Group
+from lognorm_audit.grading import digits, outputs
+from lognorm_audit.grading.answers import answer
+from lognorm_audit.grading.diagnosis import IN_COMBINATION, Diagnosis, Search
+from lognorm_audit.grading.judge import conditioned, judge, numeric_outputs
+from lognorm_audit.grading.mistakes import MISTAKES
+from lognorm_audit.grading.scales import MATERIAL, scales, standard_errors
+from lognorm_audit.grading.terms import last_written_digit, written_to
 
 Claims = Mapping[str, Decimal]
-Standing = Literal["right", "wrong", "too coarse", "too few digits"]
-_NEAR = 3  # correct digits from which a miss could be due to the data's rounding to float64
+ClaimVerdict = Literal["right", "wrong", "too coarse", "too few digits"]
 
 
 @dataclass(frozen=True)
@@ -32,111 +41,105 @@ class Comparison:
     standard_errors: float | None  # the claim's error, in the estimate's standard errors
     agrees: bool
     attainable_digits: float | None  # given where it, and not the written digits, decided
-    verdict: Standing
+    verdict: ClaimVerdict
     needed_decimals: int | None = None  # of a coarse claim; negative for tens, hundreds and so on
 
 
-def last_place(claim: Decimal) -> Any:
-    """One unit in the last place written. Correct rounding is off by at most half of it."""
-    return mp.mpf(10) ** int(claim.as_tuple().exponent)
+class Compared(NamedTuple):
+    reply: Reply  # the reference's
+    comparisons: Sequence[Comparison] = ()
+    diagnosis: Diagnosis = Diagnosis()
+    kind: str | None = None  # of failure, as `check` names it
 
 
-def answer(library: Any, request: Message, digits: int = serving.REFERENCE_DIGITS) -> Message:
-    """As the protocol, but `moments` may also name a method of `fit`."""
-    if request["op"] != "moments" or request["method"] not in METHODS:
-        return serving.answer(library, request, digits)
-    fit = serving.answer(library, request | {"op": "fit"}, digits)
-    if fit["status"] != "ok":
-        return fit
-    implied = implied_moments(request["model"], fit)
-    return {"status": "ok"} | {name: mp.nstr(value, digits) for name, value in implied.items()}
-
-
-def compare(topic: Topic, claims: Claims, asked: float | None) -> tuple[Message, list[Comparison]]:
-    """The reference's reply and, if it has an answer, the standing of each claim.
-
-    `asked` is the number of digits that a claim needs, or None for those that it is written in.
-    """
+def compare(topic: Topic, group: Group, claims: Claims, asked: float | None) -> Compared:
+    """`asked` is the number of digits that a claim needs, or None for those it is written in."""
     reply = answer(lognorm_reference, topic.request)
-    if reply["status"] != "ok":
-        return reply, []
-    answered = _Answered(topic.request, reply)
-    claimed = [name for name in topic.outputs if name in claims]
-    return reply, [answered.compare(k, topic.outputs[k], claims[k], asked) for k in claimed]
+    if not claims or reply.status not in ("ok", "no_estimate"):
+        return Compared(reply)
+    given = {topic.outputs[name]: claim for name, claim in claims.items()}
+    terms = last_written_digit(given) if asked is None else written_to(asked, given)
+    exchange = Exchange(Reply("ok", {name: str(given[name]) for name in given}).message())
+    case: Case = RequiredCase(
+        id=topic.title,
+        tier="ordinary",
+        request=topic.request.message(),
+        expected=reply.message(),
+        requirements=[],
+        outputs=list(given),
+    )
+    with contextlib.suppress(ArithmeticError):  # the estimate barely exists: nothing is excused
+        case = conditioned(case, exchange, terms)
+    result, compared, diagnosis = judge(case, exchange, terms, _search(group))
+    if not reply.is_ok:
+        return Compared(reply, (), diagnosis, result.kind)
+    numeric, spreads = numeric_outputs(case, terms), _spreads(topic.request, reply)
+    comparisons = [
+        _comparison(name, claims[name], numeric[key], compared[key], spreads[key], asked, case)
+        if key in numeric
+        else _open(name, claims[name])
+        for name, key in topic.outputs.items()
+        if name in claims
+    ]
+    is_wrong = any(comparison.verdict == "wrong" for comparison in comparisons)
+    return Compared(reply, comparisons, diagnosis if is_wrong else Diagnosis(), result.kind)
 
 
-class _Answered:
-    """A request with the reference's `ok` reply, and the scales on which claims are measured."""
+def _search(group: Group) -> Search:
+    """A request merges equal values, so only the file can say what its counts were."""
+    mistakes = dict(MISTAKES)
+    ignored = mistakes.pop("counts-ignored")
+    if group.uncounted is not None:
+        uncounted = parse_sample(Group(group.name, group.uncounted).protocol_sample())
+        mistakes[ignored.name] = replace(ignored, ask=lambda request: request.but(sample=uncounted))
+    return IN_COMBINATION._replace(mistakes=list(mistakes.values()))
 
-    def __init__(self, request: Message, reply: Message) -> None:
-        self.request, self.reply = request, reply
-        self.scales = digits.scales(request, reply)
-        self.spreads = standard_errors(request, reply | self._covariance(), self.scales)
-        self._attainable: dict[str, float] | None = None
 
-    def _covariance(self) -> Message:
-        """A method with no covariance of its own is measured by the MLE's."""
-        if self.request["op"] != "fit" or "covariance" in self.reply:
-            return {}
-        mle = serving.answer(lognorm_fit, self.request | {"method": "mle"})
-        return {"covariance": mle["covariance"]} if "covariance" in mle else {}
+def _spreads(request: Request, reply: Reply) -> Message:
+    """The errors of a method with no covariance of its own are told in the MLE's."""
+    expected = reply.outputs
+    if isinstance(request, FitRequest) and "covariance" not in expected:
+        expected = answer(lognorm_fit, request.but(method=MLE, options={})).outputs | expected
+    return standard_errors(request, expected, scales(request, reply.outputs))
 
-    def attainable(self, output: str) -> float | None:
-        if self._attainable is None:
-            required = protocol.required_outputs(self.request)
-            names = protocol.PARAMETERS[self.request["model"]]
-            kept = {
-                k: v for k, v in self.reply.items() if k in (*required, *names, "standard_error")
-            }
-            try:
-                self._attainable = attainable.attainable_digits(self.request, kept, answer)
-            except ArithmeticError:
-                self._attainable = {}  # the estimate barely exists, and nothing is excused
-        return self._attainable.get(output)
 
-    def compare(self, name: str, output: str, claim: Decimal, asked: float | None) -> Comparison:
-        written = len(claim.as_tuple().digits)
-        if self.reply[output] == protocol.OPEN:
-            return Comparison(
-                name, str(claim), protocol.OPEN, written, 0, None, False, None, "wrong"
-            )
-        right, scale, spread = mp.mpf(self.reply[output]), self.scales[output], self.spreads[output]
-        error, step = mp.mpf(str(claim)) - right, last_place(claim)
-        correct = digits.correct_digits(str(claim), right, scale)
-        # The noise lets a tie be rounded either way, although the data are rounded to float64.
-        noise = min(max(scale, abs(right)) * 1e-15, MATERIAL * spread / 10)
-        is_rounded = abs(error) <= step / 2 + noise
-        is_enough = (
-            is_rounded if asked is None else correct >= asked or (is_rounded and written >= asked)
-        )
+def _open(name: str, claim: Decimal) -> Comparison:
+    written = len(claim.as_tuple().digits)
+    return Comparison(name, str(claim), protocol.OPEN, written, 0, None, False, None, "wrong")
 
-        best = None
-        if not is_enough and correct >= _NEAR and (asked is not None or not is_rounded):
-            best = self.attainable(output)
-            if best is None or correct < digits.required_digits(MOST_DIGITS, best):
-                best = None
-        is_enough = is_enough or best is not None
-        is_coarse = step >= MATERIAL * spread
 
-        verdict: Standing = "right"
-        if not (is_enough or is_rounded):
-            verdict = "wrong"
-        elif is_coarse:
-            verdict = "too coarse"
-        elif not is_enough:
-            verdict = "too few digits"
-        needed = (
-            int(mp.floor(-mp.log10(MATERIAL * spread))) + 1 if verdict == "too coarse" else None
-        )
-        return Comparison(
-            parameter=name,
-            claim=str(claim),
-            reference=mp.nstr(right, min(45, max(10, written + 3))),
-            written_digits=written,
-            correct_digits=digits.round_down(correct),
-            standard_errors=float(max(min(error / spread, 1e300), -1e300)),
-            agrees=verdict == "right" or (verdict == "too coarse" and asked is None),
-            attainable_digits=best,
-            verdict=verdict,
-            needed_decimals=needed,
-        )
+def _comparison(
+    name: str,
+    claim: Decimal,
+    output: outputs.Output,
+    judged: outputs.Comparison,
+    spread: Any,
+    asked: float | None,
+    case: Case,
+) -> Comparison:
+    right, written = to_number(output.expected), len(claim.as_tuple().digits)
+    value, as_written = to_number(str(claim)), last_written_digit({name: claim}).rounding(name)
+    is_rounded = as_written.error(value, right) == 0
+    is_coarse = as_written.step(value) >= MATERIAL * output.standard_error
+
+    verdict: ClaimVerdict = "right"
+    if judged.failure and not is_rounded:
+        verdict = "wrong"
+    elif not judged.is_conclusive or (judged.failure and is_coarse):
+        verdict = "too coarse"
+    elif judged.failure:
+        verdict = "too few digits"
+    is_excused = not (judged.failure or is_rounded) and output.tolerance < (asked or MOST_DIGITS)
+    needed = int(mp.floor(-mp.log10(MATERIAL * output.standard_error))) + 1
+    return Comparison(
+        parameter=name,
+        claim=str(claim),
+        reference=mp.nstr(right, min(45, max(10, written + 3))),
+        written_digits=written,
+        correct_digits=digits.round_down(judged.digits),
+        standard_errors=float(max(min((value - right) / spread, 1e300), -1e300)),
+        agrees=verdict == "right" or (verdict == "too coarse" and asked is None),
+        attainable_digits=case.attainable[output.name] if is_excused else None,
+        verdict=verdict,
+        needed_decimals=needed if verdict == "too coarse" else None,
+    )

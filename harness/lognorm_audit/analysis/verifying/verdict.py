@@ -1,15 +1,17 @@
 """The verdict on the claims about one group."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 
 from lognorm_audit.analysis.fitting.question import Question
-from lognorm_audit.analysis.verifying.causes import Cause, likely_causes
 from lognorm_audit.analysis.verifying.claims import Topic, topics
-from lognorm_audit.analysis.verifying.comparison import Claims, Comparison, compare
+from lognorm_audit.analysis.verifying.comparison import Claims, Compared, Comparison, compare
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.replies import Reply
+from lognorm_audit.contract.samples import Sample
 from lognorm_audit.datafiles import Group
+from lognorm_audit.grading.diagnosis import Cause
 from lognorm_audit.support.errors import AuditError
 
 MAX_DISTINCT = 5000  # the reference works through them one at a time, in 50 digits
@@ -22,32 +24,44 @@ class Finding:
 
     topic: Topic
     claims: Claims
-    reply: Message
-    comparisons: list[Comparison]
-    causes: list[Cause]
+    compared: Compared
+
+    @property
+    def reply(self) -> Reply:
+        return self.compared.reply
+
+    @property
+    def comparisons(self) -> Sequence[Comparison]:
+        return self.compared.comparisons
+
+    @property
+    def causes(self) -> Sequence[Cause]:
+        return self.compared.diagnosis.causes
 
     @property
     def missing(self) -> list[str]:
         """What has an answer, but was left empty in a table of claims."""
-        has_answer = self.reply["status"] in ("ok", "error")
+        has_answer = self.reply.status in ("ok", "error")
         unclaimed = [name for name in self.topic.outputs if name not in self.claims]
         return [
-            k for k in unclaimed if has_answer and self.reply.get(self.topic.outputs[k]) != "open"
+            k
+            for k in unclaimed
+            if has_answer and self.reply.outputs.get(self.topic.outputs[k]) != "open"
         ]
 
     @property
     def is_wrong(self) -> bool:
-        if self.reply["status"] == "no_estimate":
+        if self.reply.status == "no_estimate":
             return bool(self.claims)
         return any(comparison.verdict == "wrong" for comparison in self.comparisons)
 
     @property
     def is_unverified(self) -> bool:
-        return bool(self.claims) and self.reply["status"] in ("error", *REFUSALS)
+        return bool(self.claims) and self.reply.status in ("error", *REFUSALS)
 
     @property
     def is_unexplained(self) -> bool:
-        return self.is_wrong and not self.causes and self.reply["status"] == "ok"
+        return self.is_wrong and not self.causes and self.reply.status == "ok"
 
     @property
     def agrees(self) -> bool:
@@ -76,13 +90,13 @@ class Verdict:
 
     def record(self) -> Message:
         causes = [cause for finding in self.findings for cause in finding.causes]
-        fits = [finding for finding in self.findings if finding.topic.request["op"] == "fit"]
+        fits = [finding for finding in self.findings if finding.topic.request.op == "fit"]
         return {
             "agrees": self.agrees,
             "conclusive": self.is_conclusive,
             "claims": [asdict(comparison) for comparison in self.comparisons],
             "causes": [cause.text for cause in causes],
-            "reference": (fits or self.findings)[0].reply,
+            "reference": (fits or self.findings)[0].reply.message(),
             "topics": [_record(finding) for finding in self.findings],
         }
 
@@ -93,8 +107,9 @@ def _record(finding: Finding) -> Message:
         "claims": list(finding.claims),
         "missing": finding.missing,
         "agrees": finding.agrees,
-        "request": {k: v for k, v in finding.topic.request.items() if k != "sample"},
-        "reference": finding.reply,
+        "request": {"fixed": {}} | finding.topic.request.but(sample=Sample()).message(),
+        "reference": finding.reply.message(),
+        "kind": finding.compared.kind,
         "causes": [cause.text for cause in finding.causes],
         "mistakes": [list(cause.names) for cause in finding.causes],
     }
@@ -110,19 +125,12 @@ def check_size(group: Group) -> int:
     return distinct
 
 
-def judge(
+def verdict_on(
     group: Group, question: Question, claims: Mapping[str, Decimal | None], asked: float | None
 ) -> Verdict:
     """A claim of None is an empty cell of a table. `asked` is the digits that a claim needs."""
     findings = []
     for topic in topics(group, question, claims):
         given = {k: value for k in topic.outputs if (value := claims[k]) is not None}
-        reply, comparisons = compare(topic, given, asked)
-        finding = Finding(topic, given, reply, comparisons, [])
-        if finding.is_wrong:
-            by_output = {topic.outputs[name]: value for name, value in given.items()}
-            finding.causes.extend(
-                likely_causes(group, topic.request, by_output, reply, comparisons)
-            )
-        findings.append(finding)
+        findings.append(Finding(topic, given, compare(topic, group, given, asked)))
     return Verdict(group, findings)

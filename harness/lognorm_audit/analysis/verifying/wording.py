@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 
 from lognorm_audit.analysis.fitting import text
 from lognorm_audit.analysis.verifying.comparison import Comparison
@@ -12,7 +13,6 @@ NO_CAUSE = (
 )
 HEADINGS = ["", "claim", "reference", "correct digits", "error / std. error", "verdict"]
 _MOST_NAMED = 12
-_FEW_DIGITS = 4
 
 
 def standing(verdict: Verdict) -> str:
@@ -33,7 +33,7 @@ def standing(verdict: Verdict) -> str:
 
 def _is_convention(finding: Finding) -> bool:
     """Programs differ in how they define a limit or a mean, but a fit's method is stated."""
-    is_defined_variously = finding.topic.request["op"] != "fit" and finding.reply["status"] == "ok"
+    is_defined_variously = finding.topic.request.op != "fit" and finding.reply.status == "ok"
     return is_defined_variously and any(cause.is_convention for cause in finding.causes[:1])
 
 
@@ -41,15 +41,15 @@ def headline(verdict: Verdict, asked: float | None) -> str:
     findings = verdict.findings
     match standing(verdict):
         case "wrong":
-            for reply in (f.reply for f in findings if f.is_wrong and "reason" in f.reply):
-                return f"The claim is wrong, as there is no estimate: {reply['reason']}."
+            for reply in (f.reply for f in findings if f.is_wrong and f.reply.reason):
+                return f"The claim is wrong, as there is no estimate: {reply.reason}."
             return "The claim is wrong."
         case "another convention":
             return "The claim differs from the reference, but matches another method or convention."
         case "not verified":
             reply = next(finding.reply for finding in findings if finding.is_unverified)
-            why = "the reference failed" if reply["status"] == "error" else "it does not apply"
-            return f"Not verified, as {why}: {reply['message']}."
+            why = "the reference failed" if reply.status == "error" else "it does not apply"
+            return f"Not verified, as {why}: {reply.note}."
         case "not claimed":
             missing = ", ".join(name for finding in findings for name in finding.missing)
             return f"Not verified, as the table has no claim of {missing}."
@@ -68,17 +68,15 @@ def headline(verdict: Verdict, asked: float | None) -> str:
 
 def remarks(verdict: Verdict) -> list[str]:
     """The sentences that follow the headline."""
-    lines, is_weak = [], False
+    lines = []
     for finding in verdict.findings:
         about = f" for {', '.join(finding.claims)}" * (len(verdict.findings) > 1)
         for i, cause in enumerate(finding.causes):
             lines.append(f"Or: {cause.text}." if i else f"Likely cause{about}: {cause.text}.")
-        written = sum(comparison.written_digits for comparison in finding.comparisons)
-        is_weak |= 0 < written <= _FEW_DIGITS and any(cause.names for cause in finding.causes)
-        if finding.is_unexplained:
+        if finding.compared.diagnosis.needs_digits:
+            lines.append(f"A known cause matches{about}, but could by chance: give more digits.")
+        elif finding.is_unexplained:
             lines.append(NO_CAUSE.replace("the claim", f"the claim{about}"))
-    if is_weak:
-        lines.append("So few digits could match a cause by chance; more would tell.")
     if coarse := [c for c in verdict.comparisons if c.verdict == "too coarse"]:
         needs = ", ".join(map(_needed, coarse))
         lines.append(
@@ -89,6 +87,8 @@ def remarks(verdict: Verdict) -> list[str]:
 
 def _needed(comparison: Comparison) -> str:
     decimals = comparison.needed_decimals or 0
+    if decimals <= -int(Decimal(comparison.claim).as_tuple().exponent):
+        return f"a higher --digits for {comparison.parameter}"
     if 0 < decimals < 10:
         return f"{comparison.parameter} to {decimals} decimal{'s' * (decimals > 1)}"
     return f"{comparison.parameter} to the nearest {10.0**-decimals:g}"
@@ -101,7 +101,7 @@ def rows(finding: Finding) -> list[list[str]]:
         error = "" if c.standard_errors is None else f"{c.standard_errors:+.2g}"
         word = "differs" if c.verdict == "wrong" and _is_convention(finding) else c.verdict
         table.append([c.parameter, c.claim, c.reference, f"{c.correct_digits}", error, word])
-    if finding.reply["status"] != "ok":
+    if finding.reply.status != "ok":
         outcome = "wrong" if finding.is_wrong else "not verified"
         table += [
             [name, str(claim), "none", "", "", outcome] for name, claim in finding.claims.items()

@@ -8,7 +8,8 @@ from flint import arb, arb_series
 from lognorm_audit.certify.balls import NotProvedError
 from lognorm_audit.certify.formulas.outputs import Number, Outputs, TooWideError, root_of_size
 from lognorm_audit.certify.likelihood import Likelihood, Observations, observations
-from lognorm_audit.contract.protocol import PARAMETERS, Message
+from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.protocol import Message
 
 OPS = ("loglik", "score", "observed_information")
 

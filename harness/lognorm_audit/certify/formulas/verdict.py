@@ -4,7 +4,8 @@ from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError, precis
 from lognorm_audit.certify.formulas import fits, given_parameters, moments
 from lognorm_audit.certify.formulas.outputs import Outputs, TooWideError, UndefinedError, agreement
 from lognorm_audit.certify.proof import Proof
-from lognorm_audit.contract.protocol import Message, required_outputs
+from lognorm_audit.contract.parsing import parse
+from lognorm_audit.contract.protocol import Message
 
 BITS = (224, 384, 1024, 4096)
 NUMERIC_OUTPUTS = (
@@ -51,7 +52,7 @@ def _decide(request: Message, reply: Message, least_digits: int) -> Proof:
 
     if reply["status"] == "no_estimate":
         raise WrongAnswerError("the formula gives an answer")
-    if missing := [name for name in required_outputs(request) if name not in given]:
+    if missing := [name for name in parse(request).required_outputs if name not in given]:
         raise WrongAnswerError(f"the reply has no {missing[0]}")
     digits = {k: agreement(k, given[k], truth[k], least_digits) for k in given if k in truth}
     if unknown := [name for name in given if name not in truth]:

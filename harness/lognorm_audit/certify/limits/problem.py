@@ -8,7 +8,8 @@ from flint import arb, arb_series
 from lognorm_audit.certify.likelihood import Observations, observations, within_support
 from lognorm_audit.certify.limits import normal
 from lognorm_audit.certify.maximum import Maximum
-from lognorm_audit.contract.protocol import PARAMETERS, Message
+from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.protocol import Message
 
 
 class Limit(NamedTuple):

@@ -9,7 +9,7 @@ from lognorm_audit.adapters.implementations import NAMES
 from lognorm_audit.commands.check.export import export
 from lognorm_audit.commands.check.options import Options
 from lognorm_audit.commands.check.run import run
-from lognorm_audit.commands.option_types import FILE, Positive
+from lognorm_audit.commands.option_types import FILE, Positive, printed_options
 from lognorm_audit.contract import plans, vectors
 from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.record import TIERS
@@ -39,18 +39,7 @@ _NOT_REPEATED = ("names", "update_baseline", "json_file", "junit", "html", "verb
     metavar="N",
     help="Correct digits to ask for.  [default: the plan's or the baseline's, or 4]",
 )
-@click.option(
-    "--printed-digits",
-    type=click.IntRange(1, int(MOST_DIGITS)),
-    metavar="N",
-    help="The answers were rounded to N significant digits.",
-)
-@click.option(
-    "--printed-decimals",
-    type=click.IntRange(0, int(MOST_DIGITS)),
-    metavar="N",
-    help="The answers were rounded to N decimals.",
-)
+@printed_options
 @click.option("--tier", "tiers", type=click.Choice(TIERS), multiple=True, help="Only this tier.")
 @click.option(
     "--area",

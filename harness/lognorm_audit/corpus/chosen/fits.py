@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from lognorm_audit.contract.methods import METHODS, THREE_PARAMETER, TWO_PARAMETER
+from lognorm_audit.contract.catalogue.methods import METHODS, MLE
+from lognorm_audit.contract.catalogue.models import THREE_PARAMETER, TWO_PARAMETER
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.corpus.chosen import three_parameter as three
 from lognorm_audit.corpus.chosen import two_parameter as two
@@ -44,7 +45,7 @@ def _mice(method: str) -> Iterator[Spec]:
 
 
 def mle_two_parameter() -> Iterator[Spec]:
-    yield from _mice("mle")
+    yield from _mice(MLE.name)
     for number in (1, 2, 3, 4, 5):
         yield at_least("ordinary", fit(three.KOMORI_HIROSE[number], "lognormal"))
     for model, own in (("normal", two.NORMAL_ONLY), ("lognormal", two.LOGNORMAL_ONLY)):
@@ -71,15 +72,15 @@ def mle_three_parameter() -> Iterator[Spec]:
         yield from (fit(sample, model) for sample in (*three.WITH_MAXIMUM, three.BOTH_SIGNS))
     yield from (fit(sample, "extended") for sample in three.EXTENDED_ONLY)
     for sample in (three.COMPLETE, three.DOUBLE):
-        yield from (fit(sample, "lognormal3", "mle", **fixed) for fixed in _FIXED_LOGNORMAL3)
-        yield from (fit(sample, "extended", "mle", **fixed) for fixed in _FIXED_EXTENDED)
+        yield from (fit(sample, "lognormal3", MLE.name, **fixed) for fixed in _FIXED_LOGNORMAL3)
+        yield from (fit(sample, "extended", MLE.name, **fixed) for fixed in _FIXED_EXTENDED)
     yield fit(three.KOMORI_HIROSE[6], "lognormal3", sigma=2)
 
 
 def procedures() -> Iterator[Spec]:
     """Each iterative procedure on all these samples; the reference drops what it does not cover."""
     for name, method in METHODS.items():
-        if name == "mle" or not method.maximises_likelihood:
+        if method == MLE or not method.maximises_likelihood:
             continue
         yield from _mice(name)
         for model in method.models:

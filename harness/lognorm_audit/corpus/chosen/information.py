@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from lognorm_audit.contract.protocol import PARAMETERS
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.record import Tier
 from lognorm_audit.corpus.chosen.spec import Spec, named
 

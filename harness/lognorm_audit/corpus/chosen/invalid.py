@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lognorm_audit.contract.methods import METHODS
+from lognorm_audit.contract.catalogue.methods import METHODS, MLE
 from lognorm_audit.corpus.chosen.information import design
 from lognorm_audit.corpus.chosen.limits import limits
 from lognorm_audit.corpus.chosen.moments import moments
@@ -34,7 +34,7 @@ def cases() -> Iterator[Spec]:
     yield from (
         fit(censored_zero, "lognormal", name)
         for name in METHODS
-        if name != "mle" and "lognormal" in METHODS[name].models
+        if name != MLE.name and "lognormal" in METHODS[name].models
     )
 
     def valid(name: str) -> Data:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from lognorm_audit.contract.protocol import PARAMETERS
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.corpus.chosen import three_parameter as three
 from lognorm_audit.corpus.chosen import two_parameter as two
 from lognorm_audit.corpus.chosen.spec import Data, Spec, at_least, data, simulated, spec

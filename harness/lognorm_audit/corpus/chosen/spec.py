@@ -5,6 +5,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.catalogue.methods import MLE
+from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.numbers import mp
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import TIERS, Tier
@@ -49,7 +51,7 @@ def spec(data: Data, op: str, model: str, variant: str = "", *flags: str, **fiel
     return Spec(name.replace("_", "-"), data.tier, data.flags + flags, request)
 
 
-def fit(data: Data, model: str, method: str = "mle", **fixed: float) -> Spec:
+def fit(data: Data, model: str, method: str = MLE.name, **fixed: float) -> Spec:
     variant, flags = ("-".join(("fixed", *fixed)), ["fixed"]) if fixed else ("", [])
     fixed = {name: float(value) for name, value in fixed.items()}
     if model == "lognormal3" and "threshold" not in fixed:
@@ -59,7 +61,7 @@ def fit(data: Data, model: str, method: str = "mle", **fixed: float) -> Spec:
 
 
 def named(model: str, values: tuple[float, ...]) -> Message:
-    return dict(zip(protocol.PARAMETERS[model], map(float, values), strict=True))
+    return dict(zip(PARAMETERS[model], map(float, values), strict=True))
 
 
 def at_least(tier: Tier, case: Spec) -> Spec:

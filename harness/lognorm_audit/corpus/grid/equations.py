@@ -1,7 +1,6 @@
 """Where the papers define what a request asks for."""
 
-from lognorm_audit.contract.methods import METHODS
-from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import FitRequest, Request
 
 _NORMAL, _LOGNORMAL = "Harter and Moore (normal)", "Harter and Moore (lognormal)"
 _EXTENDED = "Komori and Hirose (1.2)"
@@ -16,15 +15,14 @@ _BY_OP = {
 }
 
 
-def equations(request: Message) -> list[str]:
-    if request["op"] not in _BY_OP:
+def equations(request: Request) -> list[str]:
+    if request.op not in _BY_OP:
         return []  # no paper covers confidence limits
-    method = METHODS[request.get("method", "mle")]
-    if method.equations:
-        return [f"{method.paper} {method.equations}"]
-    if request["model"] == "extended":
+    if isinstance(request, FitRequest) and request.method.equations:
+        return [f"{request.method.paper} {request.method.equations}"]
+    if request.model == "extended":
         return [_EXTENDED]
-    normal, lognormal3 = _BY_OP[request["op"]]
+    normal, lognormal3 = _BY_OP[request.op]
     return [
-        f"{_LOGNORMAL} {lognormal3}" if request["model"] == "lognormal3" else f"{_NORMAL} {normal}"
+        f"{_LOGNORMAL} {lognormal3}" if request.model == "lognormal3" else f"{_NORMAL} {normal}"
     ]

@@ -5,7 +5,8 @@ from decimal import Decimal
 from random import Random
 from statistics import fmean, stdev
 
-from lognorm_audit.contract.methods import THREE_PARAMETER
+from lognorm_audit.contract.catalogue.methods import METHODS, MLE
+from lognorm_audit.contract.catalogue.models import THREE_PARAMETER
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Tier
 from lognorm_audit.contract.vectors import Case
@@ -14,8 +15,8 @@ from lognorm_audit.corpus.grid.equations import equations
 from lognorm_audit.corpus.grid.factors import (
     INFORMATION,
     LIKELIHOOD,
+    MOMENTS,
     NONE,
-    PROCEDURES,
     TWO_MAXIMA,
     Row,
     names_in,
@@ -26,8 +27,14 @@ _VARIANTS: dict[str, tuple[Message, ...]] = {
     "quantile": ({"p": 0.95}, {"p": 0.1}, {"p": 0.001}),
     "content": ({"p": 0.95}, {"p": 0.5}, {"p": 0.999}),
     "prediction": ({"future": 1}, {"future": 4}, {"future": 20}),
-    "kaplan-meier": ({"options": {"lowest": "detect"}}, {"options": {"lowest": "limit"}}),
-    "ros": ({"options": {"plotting_constant": 0.0}}, {"options": {"plotting_constant": 0.375}}),
+    **{
+        name: tuple(
+            {"options": {option.name: float(x) if option.takes_numbers else x}}
+            for x in option.usual
+        )
+        for name, method in MOMENTS.items()
+        for option in method.options
+    },
     "loglik": ({}, {"combinatorial": True}),
 }
 _EXCEEDED = {"a": 1.5, "b": -0.8, "c": 3.5}  # standard deviations above the mean
@@ -72,7 +79,7 @@ def labelled(row: Row, name: str) -> Case:
 
 def filled(case: Case, row: Row, chance: Random) -> Case:
     case.request = _request(row, chance)
-    case.flags, case.equations = _flags(row, case.request), equations(case.request)
+    case.flags, case.equations = _flags(row, case.request), equations(case.asked)
     return case
 
 
@@ -90,8 +97,8 @@ def area(asked: Message, has_estimate: bool) -> str:
         return "information"
     if asked["op"] != "fit":
         return str(asked["op"])
-    if asked["method"] != "mle":
-        return "procedures" if asked["method"] in PROCEDURES else "closed-form"
+    if asked["method"] != MLE.name:
+        return "procedures" if METHODS[asked["method"]].maximises_likelihood else "closed-form"
     if not has_estimate:
         return "no-estimate"
     return "mle-3-parameter" if asked["model"] in THREE_PARAMETER else "mle-2-parameter"
@@ -113,7 +120,7 @@ def _flags(row: Row, request: Message) -> list[str]:
 def _request(row: Row, chance: Random) -> Message:
     request: Message = {"op": row["op"], "model": row["model"]}
     if row["op"] in INFORMATION:
-        return request | _design(row, chance)
+        return request | _proportions(row, chance)
     sample, values = samples.draw(row, chance)
     parameters = _parameters(row, values, chance)
     fixed = {name: parameters[name] for name in names_in(row["known"])}
@@ -156,23 +163,23 @@ def _parameters(row: Row, values: list[float], chance: Random) -> Message:
     }
 
 
-def _design(row: Row, chance: Random) -> Message:
+def _proportions(row: Row, chance: Random) -> Message:
     """The proportions and parameters of a request for the information, which has no sample."""
     fraction = float(row["fraction"]) * (0.9 + 0.2 * chance.random())
     share_below = {"left-type-2": 1, "double-type-2": 1 / 3}.get(row["scheme"], 0)
     size, sigma = float(row["unit"]) * (1 + 9 * chance.random()), float(row["spread"])
     mu, sigma = (size, size * sigma) if row["model"] == "normal" else (math.log(size), sigma)
-    design: Message = {
+    given: Message = {
         "q1": round(fraction * share_below, 3),
         "q2": round(fraction * (1 - share_below), 3),
         "mu": _rounded(mu, 5),
         "sigma": _rounded(sigma, 3),
     }
     if row["model"] == "lognormal3":
-        design["threshold"] = _rounded(size * (4 * chance.random() - 2), 3)
+        given["threshold"] = _rounded(size * (4 * chance.random() - 2), 3)
     if row["op"] == "asymptotic_covariance":
-        design["known"] = names_in(row["known"])
-    return design
+        given["known"] = names_in(row["known"])
+    return given
 
 
 def _rounded(value: float, figures: int) -> float:

@@ -16,6 +16,7 @@ import numpy as np
 
 import lognorm_fit
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.parsing import parse_sample
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.corpus.grid.factors import NONE, TWO_MAXIMA, Row
 from lognorm_audit.corpus.grid.schemes import SCHEMES, Values, mirrored, shuffled
@@ -151,7 +152,7 @@ def _maxima(sample: Message) -> list[float] | None:
     A grid in float64 is enough, since it only chooses the sample. The reference gives the answer.
     """
     sample = protocol.map_values(sample, float)
-    edge = protocol.smallest_observation(sample)
+    edge = parse_sample(sample).smallest
     if edge == math.inf:
         return None
     thresholds = edge - abs(edge) * np.exp(np.arange(-14, 10, 0.25))

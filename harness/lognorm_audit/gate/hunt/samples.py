@@ -9,7 +9,17 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import TWO_PARAMETER
+from lognorm_audit.contract.catalogue.limits import (
+    DERIVED,
+    EXCEEDANCE,
+    KINDS,
+    MEAN,
+    QUANTILE,
+    QUANTITIES,
+    QUICKEST_KIND,
+)
+from lognorm_audit.contract.catalogue.methods import MOMENT_METHODS
+from lognorm_audit.contract.catalogue.models import PARAMETERS, TWO_PARAMETER
 from lognorm_audit.contract.protocol import Message
 
 
@@ -54,27 +64,31 @@ def problems(draw: st.DrawFn, models: Sequence[str]) -> tuple[str, Observations]
 @st.composite
 def limit_settings(draw: st.DrawFn, model: str, observations: Observations) -> Message:
     """What a `limits` request asks, besides its model and sample."""
-    kinds, quantities = ["wald"], [*protocol.PARAMETERS[model], "mean", "quantile"]
+    kinds, quantities = [QUICKEST_KIND], [*PARAMETERS[model], MEAN.name, QUANTILE.name]
     if model in TWO_PARAMETER:  # with a free threshold the reference profiles too slowly
         is_complete = all(group.kind == "exact" for group in observations)
-        kinds += ["profile", "modified-root", *["exact"] * 3 * is_complete]
-        quantities.append("exceedance")
+        kinds = [k for k in KINDS.values() for _ in range(3 * is_complete if k.is_exact else 1)]
+        quantities.append(EXCEEDANCE.name)
     kind = draw(st.sampled_from(kinds))
-    quantity = draw(st.sampled_from(quantities + ["content", "prediction"] * (kind == "exact")))
-    settings: Message = {"op": "limits", "kind": kind, "quantity": quantity, "fixed": {}}
+    intervals = [name for name in DERIVED if kind.is_exact and not DERIVED[name].has_estimate]
+    quantity = draw(st.sampled_from(quantities + intervals))
+    argument = QUANTITIES[quantity].argument
+    settings: Message = {"op": "limits", "kind": kind.name, "quantity": quantity, "fixed": {}}
     settings["level"] = draw(st.sampled_from([0.95, 0.9, 0.99, 0.7]))
     settings["side"] = draw(st.sampled_from(["two-sided", "upper", "lower"]))
-    if quantity in ("quantile", "content"):
+    if argument == "p":
         settings["p"] = draw(st.sampled_from([0.95, 0.9, 0.99, 0.1]))
-    elif quantity == "exceedance":
+    elif argument == "above":
         settings["above"] = round_to(max(group.values[-1] for group in observations), 1)
-    elif quantity == "prediction":
+    elif argument == "future":
         settings["future"] = draw(st.integers(1, 5))
     return settings
 
 
 def moment_settings(model: str) -> st.SearchStrategy[Message]:
-    methods = ["kaplan-meier", "ros", *["mvue"] * (model == "lognormal")]
+    methods = [name for name, method in MOMENT_METHODS.items() if model in method.models] or list(
+        MOMENT_METHODS
+    )
     return st.sampled_from(methods).map(lambda method: {"op": "moments", "method": method})
 
 

@@ -17,17 +17,17 @@ from hypothesis.configuration import set_hypothesis_home_dir
 import lognorm_reference
 from lognorm_audit.adapters import serving
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract import protocol
 from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Result
+from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.gate.hunt import samples
 from lognorm_audit.gate.hunt.samples import Observations
 from lognorm_audit.gate.hunt.shrinking import shrink
-from lognorm_audit.grading import digits
-from lognorm_audit.grading.attainable import attainable_digits
-from lognorm_audit.grading.judge import grade
+from lognorm_audit.grading.diagnosis import IN_COMBINATION
+from lognorm_audit.grading.judge import conditioned, grade, judge, stored_case
+from lognorm_audit.grading.terms import Terms
 
 SEARCH_SHARE = 2 / 3  # of the time; the rest is kept for shrinking
 PATIENCE = 200  # further samples in which to look for something plainer than a slight disagreement
@@ -52,7 +52,7 @@ class Finding(NamedTuple):
         """Of the worst required output, unless only an optional one is wrong."""
         outputs = self.result.outputs
         is_optional = self.result.severity == "optional"
-        names = outputs if is_optional else protocol.required_outputs(self.result.request)
+        names = outputs if is_optional else self.result.asked.required_outputs
         return min((outputs[name].digits for name in names if name in outputs), default=0)
 
     def is_worse_than(self, other: "Finding") -> bool:
@@ -104,6 +104,7 @@ class Hunt:
     method: str
     asked: float
     ops: Sequence[str] = ("fit",)
+    printed: Rounding = FULL_PRECISION
     compared: int = field(default=0, init=False)  # samples with an estimate, before shrinking
     unsupported: int = field(default=0, init=False)
     undecided: int = field(default=0, init=False)  # the reference could not give an answer
@@ -119,13 +120,16 @@ class Hunt:
         if self.finding:
             with contextlib.suppress(_Stop):
                 self._shrink(self.finding, started + seconds)
+                self.finding = self.finding._replace(result=self.explained(self.finding.result))
 
     def recheck(self, ask_afresh: Callable[[Message], Exchange]) -> None:
         """A bug report's one request reaches a new process, which may answer it differently."""
         if self.finding and self.finding.result.kind != "timeout":
             self.ask = ask_afresh
             again = self._compare(self.finding.question, self.finding.sample)
-            self.depends_on_history = again is not None and again.kind != self.finding.result.kind
+            self.depends_on_history = (
+                again is not None and again.severity != self.finding.result.severity
+            )
 
     def _search(self, models: Sequence[str], seed: int, deadline: float) -> None:
         patience, attempts = PATIENCE, 0
@@ -201,9 +205,19 @@ class Hunt:
         shrink(first.sample, still_fails)
         self.shrunk_fully = True
 
+    def explained(self, result: Result) -> Result:
+        """Only the sample that is reported gets the slow search for several mistakes."""
+        if not result.outputs:
+            return result
+        exchange = Exchange(result.reply, seconds=result.seconds, stderr=result.stderr)
+        terms = Terms(self.asked, self.printed)
+        return judge(stored_case(result), exchange, terms, IN_COMBINATION).result
+
     def _compare(self, question: Message, sample: Observations) -> Result | None:
+        return self.graded(question | {"sample": samples.to_protocol(sample)})
+
+    def graded(self, request: Message) -> Result | None:
         """The grade that `check` would give, or None if the reference has no answer to grade by."""
-        request = question | {"sample": samples.to_protocol(sample)}
         case = Case(id="hunt", tier="ordinary", request=request, expected={})
         self.unanswered = request
         exchange = self.ask(request)
@@ -213,13 +227,8 @@ class Hunt:
         case.expected = serving.answer(lognorm_reference, request, int(MOST_DIGITS))
         if case.expected["status"] not in ("ok", "no_estimate"):
             return None
-        # Conditioning costs several more fits, and can only excuse a shortfall of digits.
-        case.attainable = dict.fromkeys(case.expected, self.asked + digits.MARGIN)
-        result = grade(case, exchange, self.asked)
-        if result.outcome != "fail" or not result.outputs:
-            return result
+        terms = Terms(self.asked, self.printed)
         try:
-            case.attainable = attainable_digits(request, case.expected)
-        except ArithmeticError:  # the estimate's very existence hangs on the last bit
+            return judge(conditioned(case, exchange, terms), exchange, terms).result
+        except ArithmeticError:
             return None
-        return grade(case, exchange, self.asked)

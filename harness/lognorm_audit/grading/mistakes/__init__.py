@@ -1,8 +1,9 @@
 """The one catalogue of known mistakes, from which `check`, `hunt` and `verify` all diagnose.
 
-Each mistake turns a protocol request into the reply that software with that mistake would give:
+Each mistake turns a request into the outputs that software with that mistake would give:
 
->>> request = {"op": "fit", "model": "normal", "sample": {"exact": [1, 2, 3]}}
+>>> from lognorm_audit.contract.parsing import parse
+>>> request = parse({"op": "fit", "model": "normal", "sample": {"exact": [1, 2, 3]}})
 >>> round(MISTAKES["divisor"].reply(request)["sigma"], 9)
 1.0
 >>> MISTAKES["half-limit"].reply(request) is None

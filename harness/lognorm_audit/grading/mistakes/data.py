@@ -3,11 +3,19 @@
 import math
 from collections.abc import Callable
 
-from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading.mistakes.mistake import Mistake, Stage, require
-from lognorm_audit.grading.mistakes.samples import is_complete, rows
+from msgspec.structs import replace
 
-Change = Callable[[Message], Message]  # from a sample to the parts of it that are misread
+from lognorm_audit.contract.catalogue.limits import EXACT_KIND
+from lognorm_audit.contract.requests import LimitsRequest, MomentsRequest, Request
+from lognorm_audit.contract.samples import Sample
+from lognorm_audit.grading.mistakes.mistake import (
+    Mistake,
+    Stage,
+    require,
+)
+from lognorm_audit.grading.mistakes.samples import own_moments
+
+Change = Callable[[Sample], Sample]
 
 _NONDETECTS_AS_EXACT = "the detection limit was substituted for each nondetect"
 _SUSPENSIONS_AS_EXACT = "right-censored values were taken as exact"
@@ -17,71 +25,77 @@ def _misread(
     name: str,
     sentence: str,
     change: Change,
-    particular: Callable[[Message], str | None] = lambda _: None,
+    particular: Callable[[Request], str | None] = lambda _: None,
 ) -> Mistake:
-    def ask(request: Message) -> Message:
-        sample = rows(request)
-        misread = sample | change(sample)
-        require(misread != sample)
-        is_filled_in = is_complete(misread) and not is_complete(sample)
-        return request | {"sample": misread} | (_for_complete(request) if is_filled_in else {})
+    def ask(request: Request) -> Request:
+        sample = change(request.sample)
+        require(sample != request.sample)
+        is_filled_in = sample.is_complete and not request.sample.is_complete
+        return _for_complete(request, sample) if is_filled_in else request.but(sample=sample)
 
     ops = ("fit", "limits", "moments")
     return Mistake(name, sentence, Stage.DATA, ops, ask, particular=particular)
 
 
-def _for_complete(request: Message) -> Message:
+def _for_complete(request: Request, sample: Sample) -> Request:
     """Whoever has done away with the censoring goes on with the usual formulas."""
-    if request["op"] == "moments":
-        # With nothing to impute, these are the sample's own mean and standard deviation.
-        return {"method": "ros", "model": "normal", "options": {}, "fixed": {}}
-    return {"kind": "exact"} if request.get("kind") == "modified-root" else {}
+    if isinstance(request, MomentsRequest):
+        return own_moments(sample)
+    if isinstance(request, LimitsRequest) and request.kind.needs_mu_and_sigma:
+        return request.but(sample=sample, kind=EXACT_KIND)
+    return request.but(sample=sample)
 
 
 def _substituted(factor: float) -> Change:
-    def change(sample: Message) -> Message:
-        substitutes = [[factor * limit, count] for limit, count in sample["left"]]
-        return {"exact": sample["exact"] + substitutes, "left": []}
+    def change(sample: Sample) -> Sample:
+        substitutes = tuple((factor * limit, count) for limit, count in sample.left)
+        return replace(sample, exact=sample.exact + substitutes, left=())
 
     return change
 
 
-def _as_exact(sample: Message) -> Message:
-    return {"exact": sample["exact"] + sample["left"] + sample["right"], "left": [], "right": []}
+def _as_exact(sample: Sample) -> Sample:
+    return Sample(sample.exact + sample.left + sample.right, interval=sample.interval)
 
 
-def _which_side(request: Message) -> str | None:
-    sample = request["sample"]
-    if sample.get("left") and sample.get("right"):
+def _which_side(request: Request) -> str | None:
+    sample = request.sample
+    if sample.left and sample.right:
         return None
-    return _NONDETECTS_AS_EXACT if sample.get("left") else _SUSPENSIONS_AS_EXACT
+    return _NONDETECTS_AS_EXACT if sample.left else _SUSPENSIONS_AS_EXACT
 
 
 def _one_side_as_exact(side: str) -> Change:
-    def change(sample: Message) -> Message:
-        require(sample["left"] and sample["right"])  # or it would be censored-as-exact
-        return {"exact": sample["exact"] + sample[side], side: []}
+    def change(sample: Sample) -> Sample:
+        require(sample.left and sample.right)  # or it would be censored-as-exact
+        return replace(sample, exact=sample.exact + getattr(sample, side), **{side: ()})
 
     return change
 
 
-def _midpoints(sample: Message) -> Message:
-    middles = [[start / 2 + end / 2, count] for start, end, count in sample["interval"]]
-    return {"exact": sample["exact"] + middles, "interval": []}
+def _midpoints(sample: Sample) -> Sample:
+    middles = tuple((start / 2 + end / 2, count) for start, end, count in sample.interval)
+    return replace(sample, exact=sample.exact + middles, interval=())
 
 
-def _flag_reversed(sample: Message) -> Message:
-    require(sample["exact"] and not sample["interval"])
-    require(bool(sample["left"]) != bool(sample["right"]))
-    side = "left" if sample["left"] else "right"
-    return {"exact": sample[side], side: sample["exact"]}
+def _flag_reversed(sample: Sample) -> Sample:
+    require(sample.exact and sample.censoring in (("left",), ("right",)))
+    if sample.left:
+        return Sample(sample.left, left=sample.exact)
+    return Sample(sample.right, right=sample.exact)
+
+
+def _uncounted(sample: Sample) -> Sample:
+    kinds = (sample.exact, sample.left, sample.right)
+    exact, left, right = (tuple((value, 1) for value, _ in rows) for rows in kinds)
+    return Sample(exact, left, right, tuple((start, end, 1) for start, end, _ in sample.interval))
 
 
 MISTAKES = [
     _misread(
         "censored-dropped",
         "the censored values were dropped",
-        lambda _: {"left": [], "right": [], "interval": []},
+        lambda sample: Sample(sample.exact),
     ),
     _misread(
         "half-limit",
@@ -103,12 +117,8 @@ MISTAKES = [
     _misread(
         "sides-swapped",
         "left and right censoring were swapped",
-        lambda sample: {"left": sample["right"], "right": sample["left"]},
+        lambda sample: replace(sample, left=sample.right, right=sample.left),
     ),
     _misread("flag-reversed", "the censoring flag was read the wrong way round", _flag_reversed),
-    _misread(
-        "counts-ignored",
-        "the counts were ignored",
-        lambda sample: {key: [[*row[:-1], 1] for row in sample[key]] for key in sample},
-    ),
+    _misread("counts-ignored", "the counts were ignored", _uncounted),
 ]

@@ -3,65 +3,73 @@
 import math
 from collections.abc import Callable
 
-from lognorm_audit.contract import protocol
-from lognorm_audit.contract.methods import METHODS
-from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading.implied import implied_moments
-from lognorm_audit.grading.mistakes.mistake import Mistake, Stage, ok, require
-from lognorm_audit.grading.mistakes.samples import estimate_at, rows, sides, size, summary
+from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.requests import FitRequest, LikelihoodRequest, LimitsRequest, Request
+from lognorm_audit.grading.answers import implied_moments
+from lognorm_audit.grading.mistakes.mistake import (
+    Mistake,
+    Outputs,
+    Stage,
+    numbers,
+    require,
+)
+from lognorm_audit.grading.mistakes.samples import estimate_at, summary
 
 _LOGNORMAL = ("lognormal", "lognormal3")
 
 
-def _parameters(request: Message, reply: Message) -> Message:
-    require(request["model"] != "extended")
-    return ok(**{name: reply[name] for name in protocol.PARAMETERS[request["model"]]})
+def _parameters(request: Request, reply: Outputs) -> Outputs:
+    require(request.model != "extended")
+    return numbers(**{name: reply[name] for name in PARAMETERS[request.model]})
 
 
-def _divisor(request: Message, reply: Message) -> Message:
-    n = size(request)
+def _divisor(request: FitRequest | LimitsRequest, reply: Outputs) -> Outputs:
+    n = request.sample.n
     stretch = math.sqrt(n / (n - 1))
-    if request["op"] == "fit":
-        require(METHODS[request.get("method", "mle")].maximises_likelihood)
+    if isinstance(request, FitRequest):
+        require(request.method.maximises_likelihood)
         return _parameters(request, reply) | {"sigma": reply["sigma"] * stretch}
     # Exact limits do have that divisor, but the estimate beside them is still the MLE.
     require("estimate" in reply)
     _, mean, sd = summary(request)
-    return ok(**estimate_at(request, mean, sd), **{side: reply[side] for side in sides(request)})
+    return numbers(
+        **estimate_at(request, mean, sd), **{side: reply[side] for side in request.sides}
+    )
 
 
-def _base_10(request: Message, reply: Message) -> Message:
-    require(request["model"] in _LOGNORMAL)
-    if request["op"] == "fit":
+def _base_10(request: FitRequest | LimitsRequest, reply: Outputs) -> Outputs:
+    require(request.model in _LOGNORMAL)
+    if isinstance(request, FitRequest):
         decimal = {name: reply[name] / math.log(10) for name in ("mu", "sigma")}
         return _parameters(request, reply) | decimal
-    require(request["quantity"] in ("mu", "sigma"))
-    names = protocol.required_outputs(request)
-    return ok(**{name: float(reply[name]) / math.log(10) for name in names})
+    require(request.quantity.name in ("mu", "sigma"))
+    names = request.required_outputs
+    return numbers(**{name: float(reply[name]) / math.log(10) for name in names})
 
 
-def _without_jacobian(request: Message, reply: Message) -> Message:
-    require(request["model"] in _LOGNORMAL and "loglik" in reply)
-    threshold = float((request | reply).get("threshold", 0))
-    jacobian = sum(count * math.log(x - threshold) for x, count in rows(request)["exact"])
+def _without_jacobian(request: Request, reply: Outputs) -> Outputs:
+    require(request.model in _LOGNORMAL and "loglik" in reply)
+    parameters = request.parameters if isinstance(request, LikelihoodRequest) else reply
+    threshold = parameters.get("threshold", 0)
+    jacobian = sum(count * math.log(x - threshold) for x, count in request.sample.exact)
     return reply | {"loglik": float(reply["loglik"]) + jacobian}
 
 
 def _misreported(
-    name: str, sentence: str, change: Callable[[float, float], Message], of_logarithms: bool = False
+    name: str, sentence: str, change: Callable[[float, float], Outputs], of_logarithms: bool = False
 ) -> Mistake:
-    def tell(request: Message, reply: Message) -> Message:
-        require(request["model"] in _LOGNORMAL or not of_logarithms)
+    def tell(request: Request, reply: Outputs) -> Outputs:
+        require(request.model in _LOGNORMAL or not of_logarithms)
         parameters = _parameters(request, reply)
         return parameters | change(parameters["mu"], parameters["sigma"])
 
     return Mistake(name, sentence, Stage.REPORTING, ("fit",), tell=tell)
 
 
-def _moments_for_parameters(request: Message, reply: Message) -> Message:
-    require(request["model"] in _LOGNORMAL)
-    implied = implied_moments(request["model"], reply)
-    return _parameters(request, reply) | ok(mu=implied["mean"], sigma=implied["sd"])
+def _moments_for_parameters(request: Request, reply: Outputs) -> Outputs:
+    require(request.model in _LOGNORMAL)
+    implied = implied_moments(request.model, reply)
+    return _parameters(request, reply) | numbers(mu=implied["mean"], sigma=implied["sd"])
 
 
 MISTAKES = [

@@ -6,37 +6,37 @@ from dataclasses import replace
 
 from scipy.special import ndtri, stdtrit
 
-from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading.mistakes.mistake import Mistake, Stage, correct, known, require
-from lognorm_audit.grading.mistakes.samples import (
-    from_normal,
-    has_nondetects,
-    is_complete,
-    one_sided_level,
-    rows,
-    size,
-    summary,
-    with_limits,
+from lognorm_audit.contract.catalogue.limits import MEAN
+from lognorm_audit.contract.catalogue.methods import KAPLAN_MEIER, MVUE, ROS, Method
+from lognorm_audit.contract.catalogue.models import COMPLETE
+from lognorm_audit.contract.requests import LimitsRequest, MomentsRequest
+from lognorm_audit.grading.mistakes.mistake import (
+    Mistake,
+    Outputs,
+    Stage,
+    correct,
+    require,
 )
+from lognorm_audit.grading.mistakes.samples import from_normal, own_moments, summary, with_limits
 
-Critical = Callable[[Message], float]  # how many standard errors out a limit lies
-
-
-def _z(request: Message) -> float:
-    return float(ndtri(one_sided_level(request)))
+Critical = Callable[[LimitsRequest], float]  # how many standard errors out a limit lies
 
 
-def _t(request: Message) -> float:
-    return float(stdtrit(size(request) - 1, one_sided_level(request)))
+def _z(request: LimitsRequest) -> float:
+    return float(ndtri(request.one_sided_level))
 
 
-def _t_of_detects(request: Message) -> float:
-    detects = sum(count for _, count in rows(request)["exact"])
-    return float(stdtrit(detects - 1, one_sided_level(request)))
+def _t(request: LimitsRequest) -> float:
+    return float(stdtrit(request.sample.n - 1, request.one_sided_level))
 
 
-def _chebyshev(request: Message) -> float:
-    return math.sqrt(1 / (1 - one_sided_level(request)) - 1)
+def _t_of_detects(request: LimitsRequest) -> float:
+    detects = sum(count for _, count in request.sample.exact)
+    return float(stdtrit(detects - 1, request.one_sided_level))
+
+
+def _chebyshev(request: LimitsRequest) -> float:
+    return math.sqrt(1 / (1 - request.one_sided_level) - 1)
 
 
 def _on_logarithms(
@@ -47,8 +47,8 @@ def _on_logarithms(
 ) -> Mistake:
     """`formula` takes n and s^2, and gives what is added to m and the variance of the sum."""
 
-    def tell(request: Message, reply: Message) -> Message:
-        require(request["quantity"] == "mean" and request["model"] != "normal")
+    def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
+        require(request.quantity == MEAN and request.model != "normal")
         n, mean, sd = summary(request)
         shift, variance = formula(n, sd**2)
         reach = critical(request) * math.sqrt(variance)
@@ -63,20 +63,18 @@ def _cox(n: int, variance: float) -> tuple[float, float]:
     return variance / 2, variance / n + variance**2 / (2 * (n - 1))
 
 
-def _about_moments(name: str, sentence: str, method: str, critical: Critical) -> Mistake:
-    """A method's mean, plus or minus so many of its standard errors."""
+def _about_moments(name: str, sentence: str, method: Method | None, critical: Critical) -> Mistake:
+    """A method's mean, or the sample's own, plus or minus so many of its standard errors."""
 
-    def ask(request: Message) -> Message:
-        require(request["quantity"] == "mean" and not known(request))
-        asked = {"op": "moments", "model": request["model"], "sample": request["sample"]}
-        if method == "sample":  # ROS with nothing to impute
-            require(is_complete(request["sample"]))
-            return asked | {"method": "ros"}
-        require(method == "mvue" or has_nondetects(request))
-        return asked | {"method": method}
+    def ask(request: LimitsRequest) -> MomentsRequest:
+        require(request.quantity == MEAN and not request.fixed)
+        if method is None:
+            return own_moments(request.sample)
+        require(method.samples == COMPLETE or request.sample.left)
+        return MomentsRequest(model=request.model, sample=request.sample, method=method)
 
-    def tell(request: Message, reply: Message) -> Message:
-        error = reply.get("standard_error", reply["sd"] / math.sqrt(size(request)))
+    def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
+        error = reply.get("standard_error", reply["sd"] / math.sqrt(request.sample.n))
         reach = critical(request) * error
         estimate = {"estimate": reply["mean"]}
         return with_limits(request, estimate, lambda sign: reply["mean"] + sign * reach)
@@ -86,10 +84,10 @@ def _about_moments(name: str, sentence: str, method: str, critical: Critical) ->
 
 def _as_proucl(name: str, limit: str, critical: Critical) -> Mistake:
     """Inferred from ProUCL 5.2's limit for Beal's lead data, as EnvStats' manual quotes it."""
-    plain = _about_moments(name, "", "kaplan-meier", critical)
+    plain = _about_moments(name, "", KAPLAN_MEIER, critical)
 
-    def tell(request: Message, reply: Message) -> Message:
-        lower = correct(plain.ask(request) | {"options": {"lowest": "limit"}})["mean"]
+    def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
+        lower = correct(plain.ask(request).but(options={"lowest": "limit"}))["mean"]
         require(lower != reply["mean"])
         return plain.tell(request, reply | {"mean": lower})
 
@@ -124,33 +122,31 @@ MISTAKES = [
         _t,
         lambda n, variance: (variance / 2, variance / n),
     ),
+    _about_moments("chebyshev", "it is Chebyshev's limit about the sample mean", None, _chebyshev),
     _about_moments(
-        "chebyshev", "it is Chebyshev's limit about the sample mean", "sample", _chebyshev
+        "chebyshev-mvue", "it is Chebyshev's limit about the unbiased mean", MVUE, _chebyshev
     ),
+    _about_moments("mvue-t", "it is Student's limit about the unbiased mean", MVUE, _t),
     _about_moments(
-        "chebyshev-mvue", "it is Chebyshev's limit about the unbiased mean", "mvue", _chebyshev
-    ),
-    _about_moments("mvue-t", "it is Student's limit about the unbiased mean", "mvue", _t),
-    _about_moments(
-        "kaplan-meier-t", "it is Student's limit about the Kaplan-Meier mean", "kaplan-meier", _t
+        "kaplan-meier-t", "it is Student's limit about the Kaplan-Meier mean", KAPLAN_MEIER, _t
     ),
     _about_moments(
         "kaplan-meier-t-of-detects",
         "it is Student's limit about the Kaplan-Meier mean, with the detects' degrees of freedom",
-        "kaplan-meier",
+        KAPLAN_MEIER,
         _t_of_detects,
     ),
     _about_moments(
-        "kaplan-meier-z", "it is the normal limit about the Kaplan-Meier mean", "kaplan-meier", _z
+        "kaplan-meier-z", "it is the normal limit about the Kaplan-Meier mean", KAPLAN_MEIER, _z
     ),
     _about_moments(
         "kaplan-meier-chebyshev",
         "it is Chebyshev's limit about the Kaplan-Meier mean",
-        "kaplan-meier",
+        KAPLAN_MEIER,
         _chebyshev,
     ),
     _as_proucl("proucl-t", "Student's limit", _t),
     _as_proucl("proucl-z", "the normal limit", _z),
     _as_proucl("proucl-chebyshev", "Chebyshev's limit", _chebyshev),
-    _about_moments("ros-t", "it is Student's limit about the ROS mean", "ros", _t),
+    _about_moments("ros-t", "it is Student's limit about the ROS mean", ROS, _t),
 ]

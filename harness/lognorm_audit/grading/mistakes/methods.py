@@ -4,19 +4,27 @@ import math
 
 from scipy.special import ndtri, stdtrit
 
-from lognorm_audit.contract.methods import METHODS, Method
-from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading import digits
-from lognorm_audit.grading.mistakes.mistake import Mistake, Stage, correct, known, ok, require
+from lognorm_audit.contract.catalogue.limits import EXCEEDANCE, KINDS, Kind
+from lognorm_audit.contract.catalogue.methods import KAPLAN_MEIER, METHODS, MLE, ROS, Method
+from lognorm_audit.contract.requests import (
+    FitRequest,
+    LimitsRequest,
+    MethodRequest,
+    MomentsRequest,
+    Request,
+)
+from lognorm_audit.grading.mistakes.mistake import (
+    Mistake,
+    Outputs,
+    Stage,
+    correct,
+    numbers,
+    require,
+)
 from lognorm_audit.grading.mistakes.samples import (
     Summary,
     exact_limits_from,
-    has_nondetects,
-    is_complete,
     on_normal_scale,
-    one_sided_level,
-    require_two_parameters,
-    size,
     with_limits,
 )
 
@@ -25,24 +33,17 @@ _MISTAKEN_FOR = {
     "lognormal": ("normal", "lognormal3"),
     "lognormal3": ("lognormal",),
 }
-_MLE_WHEN_COMPLETE = ("amle", "persson-rootzen")
-_KINDS = {
-    "wald": "Wald",
-    "profile": "profile-likelihood",
-    "exact": "exact",
-    "modified-root": "modified-root",
-}
-_NONPARAMETRIC = {"kaplan-meier": "Kaplan-Meier", "ros": "ROS"}
+_NONPARAMETRIC = {KAPLAN_MEIER: "Kaplan-Meier", ROS: "ROS"}
 
 
 def _other_method(other: Method) -> Mistake:
-    def ask(request: Message) -> Message:
-        require(other.name != request.get("method", "mle") and request["model"] in other.models)
-        require(other.name not in _MLE_WHEN_COMPLETE or not is_complete(request["sample"]))
-        if other.maximises_likelihood and other.name != "mle":
+    def ask(request: FitRequest) -> Request:
+        require(other != request.method and request.model in other.models)
+        require(not (other.is_mle_when_complete and request.sample.is_complete))
+        if other.maximises_likelihood and other != MLE:
             # The iterative procedures are slow, and add nothing where the MLE exists.
-            require(not _has_answer(request | {"method": "mle", "options": {}}))
-        return request | {"method": other.name, "options": {}}
+            require(not _has_answer(request.but(method=MLE, options={})))
+        return request.but(method=other, options={})
 
     return Mistake(
         f"method-{other.name}",
@@ -54,7 +55,7 @@ def _other_method(other: Method) -> Mistake:
     )
 
 
-def _has_answer(request: Message) -> bool:
+def _has_answer(request: Request) -> bool:
     try:
         correct(request)
     except ValueError:
@@ -63,20 +64,18 @@ def _has_answer(request: Message) -> bool:
 
 
 def _other_model(other: str) -> Mistake:
-    def ask(request: Message) -> Message:
-        require(other in _MISTAKEN_FOR.get(request["model"], ()))
-        require(request["op"] == "fit" or other != "lognormal3")
-        require(request.get("method") != "kaplan-meier")  # which has no model
-        return request | {"model": other}
+    def ask(request: Request) -> Request:
+        require(other in _MISTAKEN_FOR.get(request.model, ()))
+        require(request.op == "fit" or other != "lognormal3")
+        require(not isinstance(request, MethodRequest) or request.method.needs_model)
+        return request.but(model=other)
 
-    def tell(request: Message, reply: Message) -> Message:
-        lacks_threshold = (request["op"], request["model"]) == ("fit", "lognormal3")
+    def tell(request: Request, reply: Outputs) -> Outputs:
+        lacks_threshold = (request.op, request.model) == ("fit", "lognormal3")
         return reply | {"threshold": 0.0} if lacks_threshold else reply
 
-    def particular(request: Message) -> str:
-        return (
-            f"it is the {'limit' if request['op'] == 'limits' else 'estimate'} of --model {other}"
-        )
+    def particular(request: Request) -> str:
+        return f"it is the {'limit' if request.op == 'limits' else 'estimate'} of --model {other}"
 
     sentence = f"it is the answer for another model, {other}"
     return Mistake(
@@ -90,84 +89,83 @@ def _other_model(other: str) -> Mistake:
     )
 
 
-def _other_kind(other: str) -> Mistake:
-    def ask(request: Message) -> Message:
-        require(other != request.get("kind", "profile"))
-        return request | {"kind": other}
+def _other_kind(other: Kind) -> Mistake:
+    def ask(request: LimitsRequest) -> Request:
+        require(other != request.kind)
+        return request.but(kind=other)
 
-    sentence = f"{_KINDS[other]} limits were given, not the kind that was asked for"
+    sentence = f"{other.words} limits were given, not the kind that was asked for"
     return Mistake(
-        f"{other}-limits",
+        f"{other.name}-limits",
         sentence,
         Stage.METHOD,
         ("limits",),
         ask,
-        particular=lambda _: f"it is the {_KINDS[other]} limit",
-        option=f"--limits {other}",
+        particular=lambda _: f"it is the {other.words} limit",
+        option=f"--limits {other.name}",
     )
 
 
-def _wald(request: Message) -> Message:
-    return request | {"kind": "wald"}
+def _wald(request: LimitsRequest) -> Request:
+    return request.but(kind=KINDS["wald"])
 
 
-def _wald_on_own_scale(request: Message, reply: Message) -> Message:
-    require(digits.is_positive(request) and "standard_error" in reply)
-    reach = ndtri(one_sided_level(request)) * reply["standard_error"]
+def _wald_on_own_scale(request: LimitsRequest, reply: Outputs) -> Outputs:
+    require(request.is_positive and "standard_error" in reply)
+    reach = ndtri(request.one_sided_level) * reply["standard_error"]
     return with_limits(request, reply, lambda sign: reply["estimate"] + sign * reach)
 
 
-def _wald_with_t(request: Message, reply: Message) -> Message:
-    require("standard_error" in reply and request["quantity"] != "exceedance")
-    reach = stdtrit(size(request) - 1, one_sided_level(request)) * reply["standard_error"]
+def _wald_with_t(request: LimitsRequest, reply: Outputs) -> Outputs:
+    require("standard_error" in reply and request.quantity != EXCEEDANCE)
+    reach = stdtrit(request.sample.n - 1, request.one_sided_level) * reply["standard_error"]
     estimate = reply["estimate"]
-    if digits.is_positive(request):
+    if request.is_positive:
         return with_limits(
             request, reply, lambda sign: estimate * math.exp(sign * reach / estimate)
         )
     return with_limits(request, reply, lambda sign: estimate + sign * reach)
 
 
-def _fit_of_censored(request: Message) -> Message:
-    require(not is_complete(request["sample"]) and request["model"] != "extended")
-    return {"op": "fit", "fixed": known(request)} | {k: request[k] for k in ("model", "sample")}
+def _fit_of_censored(request: Request) -> Request:
+    require(not request.sample.is_complete and request.model != "extended")
+    return FitRequest(model=request.model, sample=request.sample, fixed=request.fixed)
 
 
-def _limits_from_mle(request: Message, reply: Message) -> Message:
-    return exact_limits_from(request, Summary(size(request), reply["mu"], reply["sigma"]))
+def _limits_from_mle(request: LimitsRequest, reply: Outputs) -> Outputs:
+    return exact_limits_from(request, Summary(request.sample.n, reply["mu"], reply["sigma"]))
 
 
-def _from_moments(method: str) -> Mistake:
+def _from_moments(method: Method) -> Mistake:
     """Mu and sigma by a method of moments on the normal scale, and any limit as if complete."""
 
-    def ask(request: Message) -> Message:
-        require(has_nondetects(request))
-        require_two_parameters(request)
-        sample = on_normal_scale(request)
-        return {"op": "moments", "model": "normal", "method": method, "sample": sample}
+    def ask(request: Request) -> Request:
+        require(request.sample.left)
+        require(request.has_two_parameters)
+        return MomentsRequest(model="normal", sample=on_normal_scale(request), method=method)
 
-    def tell(request: Message, reply: Message) -> Message:
-        if request["op"] == "fit":
-            return ok(**known(request), mu=reply["mean"], sigma=reply["sd"])
-        return exact_limits_from(request, Summary(size(request), reply["mean"], reply["sd"]))
+    def tell(request: FitRequest | LimitsRequest, reply: Outputs) -> Outputs:
+        if isinstance(request, FitRequest):
+            return numbers(**request.fixed, mu=reply["mean"], sigma=reply["sd"])
+        return exact_limits_from(request, Summary(request.sample.n, reply["mean"], reply["sd"]))
 
     estimated = f"mu and sigma were estimated by {_NONPARAMETRIC[method]}"
     used = f"{estimated}, then put into the formula for a complete sample"
     return Mistake(
-        f"parameters-by-{method}",
+        f"parameters-by-{method.name}",
         estimated,
         Stage.METHOD,
         ("fit", "limits"),
         ask,
         tell,
-        lambda request: used if request["op"] == "limits" else None,
+        lambda request: used if request.op == "limits" else None,
     )
 
 
 MISTAKES = [
     *map(_other_method, METHODS.values()),
     *map(_other_model, _MISTAKEN_FOR),
-    *map(_other_kind, _KINDS),
+    *map(_other_kind, KINDS.values()),
     Mistake(
         "wald-untransformed",
         "Wald limits were taken on the quantity's own scale, with no transformation",

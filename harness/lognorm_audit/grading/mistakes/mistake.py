@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 import lognorm_fit
-from lognorm_audit.adapters import serving
-from lognorm_audit.contract.methods import METHODS, TWO_PARAMETER
-from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading.implied import implied_moments
+from lognorm_audit.contract.requests import LimitsRequest, MomentsRequest, Request
+from lognorm_audit.grading.answers import answer
+
+T = TypeVar("T")
+Outputs = dict[str, Any]  # of an `ok` reply, in float64
 
 
 class Stage(IntEnum):
@@ -45,16 +46,17 @@ class Mistake:
     sentence: str
     stage: Stage
     ops: tuple[str, ...]
-    ask: Callable[[Message], Message] = lambda request: request
-    tell: Callable[[Message, Message], Message] = lambda _, reply: reply
-    particular: Callable[[Message], str | None] = lambda _: None  # a closer sentence, if any
+    # Each function takes the type of request that `ops` implies.
+    ask: Callable[[Any], Request] = lambda request: request
+    tell: Callable[[Any, Outputs], Outputs] = lambda _, reply: reply
+    particular: Callable[[Any], str | None] = lambda _: None  # a closer sentence, if any
     option: str = ""  # with which `fit` and `verify` do the same on purpose
 
-    def reply(self, request: Message) -> Message | None:
-        """The `ok` reply with this mistake; None if it does not apply or leaves no answer."""
+    def reply(self, request: Request) -> Outputs | None:
+        """The outputs with this mistake; None if it does not apply or leaves no answer."""
         return next((reply for _, reply in combinations(request, [self], 1)), None)
 
-    def for_user(self, request: Message) -> str:
+    def for_user(self, request: Request) -> str:
         """The mistake as `verify` words it."""
         sentence = self.particular(request) or self.sentence
         return f"{sentence} ({self.option})" if self.option else sentence
@@ -64,8 +66,8 @@ Chain = tuple[Mistake, ...]
 
 
 def combinations(
-    request: Message, mistakes: Iterable[Mistake], most: int
-) -> Iterator[tuple[Chain, Message]]:
+    request: Request, mistakes: Iterable[Mistake], most: int
+) -> Iterator[tuple[Chain, Outputs]]:
     """Each reply that 1 to `most` of the mistakes would give, at most one from each stage."""
     listed = list(mistakes)
     stages = [[mistake for mistake in listed if mistake.stage == stage] for stage in Stage]
@@ -73,25 +75,25 @@ def combinations(
 
 
 def _replies(
-    request: Message, stages: Sequence[Sequence[Mistake]], most: int
-) -> list[tuple[Chain, Message]]:
+    request: Request, stages: Sequence[Sequence[Mistake]], most: int
+) -> list[tuple[Chain, Outputs]]:
     if not stages or most == 0:
-        right = _attempt(correct, request)
-        return [((), right)] if right else []
+        outputs = _attempt(correct, request)
+        return [((), outputs)] if outputs else []
     unchanged = _replies(request, stages[1:], most)
     found = list(unchanged)
     for mistake in stages[0]:
-        asked = _attempt(mistake.ask, request) if request["op"] in mistake.ops else None
+        asked = _attempt(mistake.ask, request) if request.op in mistake.ops else None
         if asked is None:
             continue
         answers = unchanged if asked is request else _replies(asked, stages[1:], most - 1)
-        for chain, answer in answers:
-            if len(chain) < most and (reply := _attempt(mistake.tell, request, answer)):
+        for chain, right in answers:
+            if len(chain) < most and (reply := _attempt(mistake.tell, request, right)):
                 found.append(((mistake, *chain), reply))
     return found
 
 
-def _attempt(function: Callable[..., Message], *arguments: Any) -> Message | None:
+def _attempt(function: Callable[..., T], *arguments: Any) -> T | None:
     """Wild samples overflow or leave the support; the mistake then simply does not apply."""
     try:
         with np.errstate(all="ignore"):
@@ -100,22 +102,14 @@ def _attempt(function: Callable[..., Message], *arguments: Any) -> Message | Non
         return None
 
 
-def correct(request: Message) -> Message:
-    """The float64 library's `ok` reply. `moments` may also name a method of `fit`."""
-    if request["op"] == "moments" and request["method"] in METHODS:
-        implied = implied_moments(request["model"], correct(request | {"op": "fit"}))
-        return ok(**implied)
-    if request["op"] == "limits" and request.get("kind", "profile") == "profile":
-        # With a free threshold these are slow, and a diagnosis must be cheap.
-        require(request["model"] in TWO_PARAMETER or "threshold" in known(request))
-    reply = serving.answer(lognorm_fit, request)
-    require(reply["status"] == "ok" and "message" not in reply)  # as of a limit beyond float64
-    return reply
+def correct(request: Request) -> Outputs:
+    """The float64 library's outputs."""
+    if isinstance(request, LimitsRequest) and request.kind.searches_likelihood:
+        require(not request.has_free_threshold)  # these are slow, and a diagnosis must be cheap
+    reply = answer(lognorm_fit, request)
+    require(reply.is_ok and not reply.note)  # as of a limit beyond float64
+    return numbers(**reply.outputs) if isinstance(request, MomentsRequest) else reply.outputs
 
 
-def ok(**outputs: Any) -> Message:
-    return {"status": "ok"} | {name: float(value) for name, value in outputs.items()}
-
-
-def known(request: Message) -> Message:
-    return request.get("fixed") or {}
+def numbers(**outputs: Any) -> Outputs:
+    return {name: float(value) for name, value in outputs.items()}

@@ -2,120 +2,130 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
-from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading.mistakes.mistake import Mistake, Stage, known, ok, require
-from lognorm_audit.grading.mistakes.samples import (
-    has_nondetects,
-    is_complete,
-    on_normal_scale,
-    rows,
-    size,
+import msgspec
+
+from lognorm_audit.contract.catalogue.methods import (
+    KAPLAN_MEIER,
+    METHOD_OF_OPTION,
+    MLE,
+    MVUE,
+    OPTIONS,
+    ROS,
+    Method,
+    Setting,
 )
-
-_DEFAULTS = {"lowest": "detect", "plotting_constant": 0}
+from lognorm_audit.contract.requests import MomentsRequest, Request
+from lognorm_audit.grading.mistakes.mistake import (
+    Mistake,
+    Outputs,
+    Stage,
+    numbers,
+    require,
+)
+from lognorm_audit.grading.mistakes.samples import on_normal_scale
 
 
 def _other_method(
-    name: str, sentence: str, method: str, applies: Callable[[Message], bool]
+    name: str, sentence: str, method: Method, applies: Callable[[MomentsRequest], object]
 ) -> Mistake:
-    def ask(request: Message) -> Message:
-        require(request["method"] != method and applies(request))
-        return request | {"method": method, "options": {}}
+    def ask(request: MomentsRequest) -> Request:
+        require(request.method != method and applies(request))
+        return request.but(method=method, options={})
 
-    option = "" if name == "sample-moments" else f"--method {method}"
+    option = "" if name == "sample-moments" else f"--method {method.name}"
     return Mistake(name, sentence, Stage.METHOD, ("moments",), ask, option=option)
 
 
-def _is_complete(request: Message) -> bool:
-    return is_complete(request["sample"])
+def _has_nondetects(request: Request) -> bool:
+    return bool(request.sample.left)
 
 
-def _convention(name: str, sentence: str, method: str, option: str, value: Any) -> Mistake:
-    def ask(request: Message) -> Message:
-        options = request.get("options") or {}
-        require(request["method"] == method and has_nondetects(request))
-        require(options.get(option, _DEFAULTS[option]) != value)
-        return request | {"options": options | {option: value}}
+def _is_complete(request: Request) -> bool:
+    return request.sample.is_complete
 
-    flag = f"--{option.replace('_', '-')} {value}"
+
+def _convention(name: str, sentence: str, option: str, value: Setting) -> Mistake:
+    def ask(request: MomentsRequest) -> Request:
+        require(request.method == METHOD_OF_OPTION[option] and request.sample.left)
+        require(request.options.get(option, request.method.defaults[option]) != value)
+        return request.but(options={**request.options, option: value})
+
+    flag = f"{OPTIONS[option].flag} {value}"
     return Mistake(name, sentence, Stage.CONVENTION, ("moments",), ask, option=flag)
 
 
-def _high_limits_dropped(request: Message) -> Message:
-    sample = rows(request)
-    require(request["method"] == "ros" and sample["exact"])
-    greatest = max(value for value, _ in sample["exact"])
-    kept = [row for row in sample["left"] if row[0] <= greatest]
-    require(kept != sample["left"])
-    return request | {"sample": sample | {"left": kept}}
+def _high_limits_dropped(request: MomentsRequest) -> Request:
+    sample = request.sample
+    require(request.method == ROS and sample.exact)
+    greatest = max(value for value, _ in sample.exact)
+    kept = tuple(row for row in sample.left if row[0] <= greatest)
+    require(kept != sample.left)
+    return request.but(sample=msgspec.structs.replace(sample, left=kept))
 
 
 def _other_sd(
-    name: str, sentence: str, method: str, sd: Callable[[Message, int], float]
+    name: str, sentence: str, method: Method, sd: Callable[[Outputs, int], float]
 ) -> Mistake:
-    def tell(request: Message, reply: Message) -> Message:
-        require(request["method"] == method)
-        return ok(mean=reply["mean"], sd=sd(reply, size(request)))
+    def tell(request: MomentsRequest, reply: Outputs) -> Outputs:
+        require(request.method == method)
+        return numbers(mean=reply["mean"], sd=sd(reply, request.sample.n))
 
     return Mistake(name, sentence, Stage.FORMULA, ("moments",), tell=tell)
 
 
-def _standard_error(reply: Message) -> float:
+def _standard_error(reply: Outputs) -> float:
     require("standard_error" in reply)
     return float(reply["standard_error"])
 
 
-def _from_standard_error(request: Message, reply: Message) -> Message:
+def _from_standard_error(request: MomentsRequest, reply: Outputs) -> Outputs:
     # For a complete sample this is sd-corrected.
-    require(request["method"] == "kaplan-meier" and has_nondetects(request))
-    return ok(mean=reply["mean"], sd=_standard_error(reply) * math.sqrt(size(request)))
+    require(request.method == KAPLAN_MEIER and request.sample.left)
+    return numbers(mean=reply["mean"], sd=_standard_error(reply) * math.sqrt(request.sample.n))
 
 
-def _logarithms(request: Message) -> Message:
-    require(request["model"] == "lognormal" and request["method"] != "mvue" and not known(request))
-    return request | {"model": "normal", "sample": on_normal_scale(request)}
+def _logarithms(request: MomentsRequest) -> Request:
+    require(request.model == "lognormal" and request.method != MVUE and not request.fixed)
+    return request.but(model="normal", sample=on_normal_scale(request))
 
 
 MISTAKES = [
     _other_method(
         "kaplan-meier-moments",
         "it is the Kaplan-Meier estimate",
-        "kaplan-meier",
-        has_nondetects,
+        KAPLAN_MEIER,
+        _has_nondetects,
     ),
     _other_method(
         "ros-moments",
         "it is the estimate by robust regression on order statistics",
-        "ros",
-        has_nondetects,
+        ROS,
+        _has_nondetects,
     ),
-    _other_method("mvue-moments", "it is Finney's unbiased estimate", "mvue", _is_complete),
+    _other_method("mvue-moments", "it is Finney's unbiased estimate", MVUE, _is_complete),
     _other_method(
         "mle-moments",
         "it is the maximum-likelihood estimate",
-        "mle",
-        lambda request: request["model"] != "normal" or not _is_complete(request),
+        MLE,
+        lambda request: request.model != "normal" or not _is_complete(request),
     ),
     # ROS with nothing to impute. For Kaplan-Meier that differs only by the divisor, as below.
     _other_method(
         "sample-moments",
         "it is the sample's own mean and standard deviation, with the divisor n - 1",
-        "ros",
-        lambda request: _is_complete(request) and request["method"] != "kaplan-meier",
+        ROS,
+        lambda request: _is_complete(request) and request.method != KAPLAN_MEIER,
     ),
     _convention(
         "lowest-limit",
         "Kaplan-Meier's lowest mass was put on the least limit, not the least detect",
-        "kaplan-meier",
         "lowest",
         "limit",
     ),
     _convention(
         "lowest-detect",
         "Kaplan-Meier's lowest mass was put on the least detect, not the least limit",
-        "kaplan-meier",
         "lowest",
         "detect",
     ),
@@ -123,7 +133,6 @@ MISTAKES = [
         _convention(
             f"ros-{name}",
             f"ROS used the plotting constant {written}",
-            "ros",
             "plotting_constant",
             value,
         )
@@ -143,13 +152,13 @@ MISTAKES = [
     _other_sd(
         "sd-divisor-n",
         "the standard deviation has the divisor n, not n - 1",
-        "ros",
+        ROS,
         lambda reply, n: reply["sd"] * math.sqrt((n - 1) / n),
     ),
     _other_sd(
         "sd-corrected",
         "the Kaplan-Meier standard deviation has the divisor n - 1, not n",
-        "kaplan-meier",
+        KAPLAN_MEIER,
         lambda reply, n: reply["sd"] * math.sqrt(n / (n - 1)),
     ),
     Mistake(
@@ -164,14 +173,14 @@ MISTAKES = [
         "the standard error of the mean was given for the standard deviation",
         Stage.REPORTING,
         ("moments",),
-        tell=lambda _, reply: ok(mean=reply["mean"], sd=_standard_error(reply)),
+        tell=lambda _, reply: numbers(mean=reply["mean"], sd=_standard_error(reply)),
     ),
     Mistake(
         "variance-for-sd",
         "the variance was given for the standard deviation",
         Stage.REPORTING,
         ("moments",),
-        tell=lambda _, reply: ok(mean=reply["mean"], sd=reply["sd"] ** 2),
+        tell=lambda _, reply: numbers(mean=reply["mean"], sd=reply["sd"] ** 2),
     ),
     Mistake(
         "moments-of-logarithms",

@@ -2,126 +2,131 @@
 
 from collections.abc import Callable
 
-from lognorm_audit.contract import protocol
-from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading.mistakes.mistake import Mistake, Stage, correct, known, ok, require
-from lognorm_audit.grading.mistakes.samples import (
-    SIGNS,
-    is_two_sided,
-    level,
-    sides,
-    to_normal,
-    with_limits,
+from lognorm_audit.contract.catalogue.limits import (
+    CONTENT,
+    EXACT_KIND,
+    EXCEEDANCE,
+    PREDICTION,
+    QUANTILE,
 )
+from lognorm_audit.contract.requests import LimitsRequest, Request
+from lognorm_audit.grading.mistakes.mistake import (
+    Mistake,
+    Outputs,
+    Stage,
+    correct,
+    numbers,
+    require,
+)
+from lognorm_audit.grading.mistakes.samples import SIGNS, proportion, to_normal, with_limits
 
 _OPPOSITE = {"lower": "upper", "upper": "lower"}
 
 
-def _nothing_fixed(request: Message) -> Message:
-    require(known(request))
-    return request | {"fixed": {}}
+def _nothing_fixed(request: Request) -> Request:
+    require(request.fixed)
+    return request.but(fixed={})
 
 
-def _two_sided(request: Message) -> Message:
-    require(not is_two_sided(request))
-    return request | {"side": "two-sided"}
+def _two_sided(request: LimitsRequest) -> Request:
+    require(request.side != "two-sided")
+    return request.but(side="two-sided")
 
 
-def _each_side_alone(request: Message, reply: Message) -> Message:
-    require(is_two_sided(request))
-    ends = {sign: correct(request | {"side": side})[side] for side, sign in SIGNS.items()}
+def _each_side_alone(request: LimitsRequest, reply: Outputs) -> Outputs:
+    require(request.side == "two-sided")
+    ends = {sign: correct(request.but(side=side))[side] for side, sign in SIGNS.items()}
     return with_limits(request, reply, ends.__getitem__)
 
 
-def _tolerance_limit(request: Message) -> float:
+def _tolerance_limit(request: LimitsRequest) -> float:
     """The proportion of the population that a one-sided tolerance limit is to cover."""
-    require(request["quantity"] in ("quantile", "content") and not is_two_sided(request))
-    p = float(request["p"])
-    return 1 - p if (request["quantity"], request["side"]) == ("quantile", "lower") else p
+    require(request.quantity in (QUANTILE, CONTENT) and request.side != "two-sided")
+    p = proportion(request)
+    return 1 - p if (request.quantity, request.side) == (QUANTILE, "lower") else p
 
 
-def _two_sided_factor(request: Message) -> Message:
-    require(request["quantity"] == "quantile")  # for content this is two-sided-for-one-sided
-    return request | {"quantity": "content", "p": _tolerance_limit(request), "side": "two-sided"}
+def _two_sided_factor(request: LimitsRequest) -> Request:
+    require(request.quantity == QUANTILE)  # for content this is two-sided-for-one-sided
+    return request.but(quantity=CONTENT, p=_tolerance_limit(request), side="two-sided")
 
 
-def _p_and_level_swapped(request: Message) -> Message:
-    is_content = request["quantity"] == "content"
-    covered = float(request["p"]) if is_content else _tolerance_limit(request)
-    require(abs(covered - level(request)) > 1e-9)
-    is_low = not is_content and request["side"] == "lower"
-    return request | {"p": 1 - level(request) if is_low else level(request), "level": covered}
+def _p_and_level_swapped(request: LimitsRequest) -> Request:
+    is_content = request.quantity == CONTENT
+    covered = proportion(request) if is_content else _tolerance_limit(request)
+    require(abs(covered - request.level) > 1e-9)
+    is_low = not is_content and request.side == "lower"
+    return request.but(p=1 - request.level if is_low else request.level, level=covered)
 
 
-def _prediction_for_tolerance(request: Message) -> Message:
-    require(request["quantity"] == "content" or _tolerance_limit(request))
-    return request | {"quantity": "prediction", "p": None, "kind": "exact"}
+def _prediction_for_tolerance(request: LimitsRequest) -> Request:
+    require(request.quantity == CONTENT or _tolerance_limit(request))
+    return request.but(quantity=PREDICTION, p=None, kind=EXACT_KIND)
 
 
-def _one_future_value(request: Message) -> Message:
-    require(request["quantity"] == "prediction" and float(request.get("future", 1)) > 1)
-    return request | {"future": 1}
+def _one_future_value(request: LimitsRequest) -> Request:
+    require(request.quantity == PREDICTION and (request.future or 1) > 1)
+    return request.but(future=1)
 
 
-def _other_side(request: Message) -> Message:
-    require(not is_two_sided(request))
-    return request | {"side": _OPPOSITE[request["side"]]}
+def _other_side(request: LimitsRequest) -> Request:
+    require(request.side != "two-sided")
+    return request.but(side=_OPPOSITE[request.side])
 
 
-def _from_other_side(request: Message, reply: Message) -> Message:
-    return with_limits(request, reply, lambda _: reply[_OPPOSITE[request["side"]]])
+def _from_other_side(request: LimitsRequest, reply: Outputs) -> Outputs:
+    return with_limits(request, reply, lambda _: reply[_OPPOSITE[request.side]])
 
 
-def _with_own_estimate(request: Message, reply: Message) -> Message:
+def _with_own_estimate(request: LimitsRequest, reply: Outputs) -> Outputs:
     """The limits of another quantity, beside the estimate of the one that was asked for."""
-    if request["quantity"] not in protocol.WITHOUT_ESTIMATE:
-        reply = reply | {"estimate": correct(request | {"kind": "wald", "level": 0.95})["estimate"]}
-    ends = {SIGNS[side]: reply[side] for side in sides(request)}
+    if request.quantity.has_estimate:
+        reply = reply | {"estimate": correct(request.for_estimate())["estimate"]}
+    ends = {SIGNS[side]: reply[side] for side in request.sides}
     return with_limits(request, reply, ends.__getitem__)
 
 
-def _estimate_for_limit(request: Message, reply: Message) -> Message:
-    require("estimate" in reply and not is_two_sided(request))
+def _estimate_for_limit(request: LimitsRequest, reply: Outputs) -> Outputs:
+    require("estimate" in reply and request.side != "two-sided")
     return with_limits(request, reply, lambda _: reply["estimate"])
 
 
 def _every_output(
-    applies: Callable[[Message], bool], change: Callable[[Message, float], float]
-) -> Callable[[Message, Message], Message]:
-    def tell(request: Message, reply: Message) -> Message:
+    applies: Callable[[LimitsRequest], bool], change: Callable[[LimitsRequest, float], float]
+) -> Callable[[LimitsRequest, Outputs], Outputs]:
+    def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
         require(applies(request))
-        names = protocol.required_outputs(request)
-        return ok(**{name: change(request, float(reply[name])) for name in names})
+        names = request.required_outputs
+        return numbers(**{name: change(request, float(reply[name])) for name in names})
 
     return tell
 
 
-def _is_transformed(request: Message) -> bool:
-    on_data_scale = request["quantity"] in ("mean", "quantile", "content", "prediction")
-    return on_data_scale and request["model"] == "lognormal"
+def _is_transformed(request: LimitsRequest) -> bool:
+    return request.quantity.is_in_data_units and request.model == "lognormal"
 
 
-def _fraction_below(request: Message, reply: Message) -> Message:
-    return ok(estimate=1 - reply["estimate"]) | ok(
-        **{side: 1 - float(reply[_OPPOSITE[side]]) for side in sides(request)}
+def _fraction_below(request: LimitsRequest, reply: Outputs) -> Outputs:
+    return numbers(estimate=1 - reply["estimate"]) | numbers(
+        **{side: 1 - float(reply[_OPPOSITE[side]]) for side in request.sides}
     )
 
 
-def _both_sides_of_exceedance(request: Message) -> Message:
-    require(request["quantity"] == "exceedance")
-    return request.copy() if is_two_sided(request) else _other_side(request)
+def _both_sides_of_exceedance(request: LimitsRequest) -> Request:
+    require(request.quantity == EXCEEDANCE)
+    return request.but() if request.side == "two-sided" else _other_side(request)
 
 
 def _asked(
     name: str,
     sentence: str,
-    ask: Callable[[Message], Message],
-    tell: Callable[[Message, Message], Message] = lambda _, reply: reply,
+    ask: Callable[[LimitsRequest], Request],
+    tell: Callable[[LimitsRequest, Outputs], Outputs] = lambda _, reply: reply,
 ) -> Mistake:
     return Mistake(name, sentence, Stage.QUESTION, ("limits",), ask, tell)
 
 
-def _told(name: str, sentence: str, tell: Callable[[Message, Message], Message]) -> Mistake:
+def _told(name: str, sentence: str, tell: Callable[[LimitsRequest, Outputs], Outputs]) -> Mistake:
     return Mistake(name, sentence, Stage.REPORTING, ("limits",), tell=tell)
 
 
@@ -189,6 +194,6 @@ MISTAKES = [
     _told(
         "percent",
         "a percentage was given for a fraction",
-        _every_output(lambda request: request["quantity"] == "exceedance", lambda _, x: 100 * x),
+        _every_output(lambda request: request.quantity == EXCEEDANCE, lambda _, x: 100 * x),
     ),
 ]

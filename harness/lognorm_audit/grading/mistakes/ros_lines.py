@@ -5,26 +5,27 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from lognorm_audit.contract.protocol import Message
-from lognorm_audit.grading.mistakes.mistake import Mistake, Stage, known, ok, require
-from lognorm_audit.grading.mistakes.samples import (
-    has_nondetects,
-    require_two_parameters,
-    rows,
-    size,
-    to_normal,
+from lognorm_audit.contract.catalogue.methods import ROS
+from lognorm_audit.contract.requests import MomentsRequest, Request
+from lognorm_audit.grading.mistakes.mistake import (
+    Mistake,
+    Outputs,
+    Stage,
+    numbers,
+    require,
 )
+from lognorm_audit.grading.mistakes.samples import to_normal
 
 _MOST = 100_000  # observations; each has a position of its own
 _BLOM = 0.375  # EnvStats' plotting constant
 
 
-def _one_by_one(request: Message) -> tuple[np.ndarray, np.ndarray]:
+def _one_by_one(request: Request) -> tuple[np.ndarray, np.ndarray]:
     """The detects and the limits of the nondetects, sorted, with each count spelt out."""
-    sample = rows(request)
-    require(has_nondetects(request) and not (sample["right"] or sample["interval"]))
-    require(len(sample["exact"]) > 1 and size(request) <= _MOST)
-    detects, limits = (np.array(sample[key]) for key in ("exact", "left"))
+    sample = request.sample
+    require(sample.censoring == ("left",))
+    require(len(sample.exact) > 1 and request.sample.n <= _MOST)
+    detects, limits = np.array(sample.exact), np.array(sample.left)
     return (
         np.sort(np.repeat(detects[:, 0], detects[:, 1].astype(int))),
         np.sort(np.repeat(limits[:, 0], limits[:, 1].astype(int))),
@@ -35,7 +36,7 @@ def _spread(count: int, constant: float) -> np.ndarray:
     return (np.arange(1, count + 1) - constant) / (count + 1 - 2 * constant)
 
 
-def _line(request: Message, detects: np.ndarray, positions: np.ndarray) -> tuple[float, float]:
+def _line(request: Request, detects: np.ndarray, positions: np.ndarray) -> tuple[float, float]:
     """The intercept and the slope of the detects, on the normal scale, against their scores."""
     scores, values = ndtri(positions), to_normal(request, detects)
     centred = scores - scores.mean()
@@ -44,9 +45,9 @@ def _line(request: Message, detects: np.ndarray, positions: np.ndarray) -> tuple
     return values.mean() - slope * scores.mean(), slope
 
 
-def _intercept_and_slope(request: Message, _: Message) -> Message:
+def _intercept_and_slope(request: Request, _: Outputs) -> Outputs:
     """With Hirsch and Stedinger's positions, worked out from the top limit downwards."""
-    require_two_parameters(request)
+    require(request.has_two_parameters)
     detects, limits = _one_by_one(request)
     positions, top, end = np.empty(len(detects)), 1.0, len(detects)
     for limit in [*np.unique(limits)[::-1], -math.inf]:
@@ -56,17 +57,17 @@ def _intercept_and_slope(request: Message, _: Message) -> Message:
         positions[start:end] = bottom + (top - bottom) * _spread(end - start, _BLOM)
         top, end = bottom, start
     mu, sigma = _line(request, detects, positions)
-    return ok(**known(request), mu=mu, sigma=sigma)
+    return numbers(**request.fixed, mu=mu, sigma=sigma)
 
 
-def _plain_ranks(request: Message, _: Message) -> Message:
+def _plain_ranks(request: MomentsRequest, _: Outputs) -> Outputs:
     detects, limits = _one_by_one(request)
-    require(request["method"] == "ros" and limits[0] == limits[-1] <= detects[0])
-    positions = _spread(size(request), _BLOM)
+    require(request.method == ROS and limits[0] == limits[-1] <= detects[0])
+    positions = _spread(request.sample.n, _BLOM)
     intercept, slope = _line(request, detects, positions[len(limits) :])
     imputed = intercept + slope * ndtri(positions[: len(limits)])
-    values = np.concatenate([imputed if request["model"] == "normal" else np.exp(imputed), detects])
-    return ok(mean=values.mean(), sd=values.std(ddof=1))
+    values = np.concatenate([imputed if request.model == "normal" else np.exp(imputed), detects])
+    return numbers(mean=values.mean(), sd=values.std(ddof=1))
 
 
 MISTAKES = [

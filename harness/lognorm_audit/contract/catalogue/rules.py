@@ -1,0 +1,27 @@
+"""The statistics that rules are written on. Each is a one-sided confidence limit."""
+
+from typing import NamedTuple
+
+from lognorm_audit.contract.catalogue.limits import MEAN, PREDICTION, QUANTILE, Quantity, Side
+
+
+class Rule(NamedTuple):
+    title: str
+    quantity: Quantity
+    side: Side
+    level: float = 0.95
+    argument: float | None = None  # of the quantity
+    is_adjustable: bool = True  # whether --level and --quantile may change it
+    least_size: int = 0  # that the rule itself asks for
+
+
+RULES = {
+    "utl": Rule("upper tolerance limit", QUANTILE, "upper", argument=0.95),
+    "ltl": Rule("lower tolerance limit", QUANTILE, "lower", argument=0.05),
+    "ucl": Rule("upper confidence limit on the mean", MEAN, "upper"),
+    "lcl": Rule("lower confidence limit on the mean", MEAN, "lower"),
+    "upl": Rule("upper prediction limit", PREDICTION, "upper", argument=1),
+    "en689": Rule("upper tolerance limit of EN 689", QUANTILE, "upper", 0.7, 0.95, False, 6),
+    "a-basis": Rule("A-basis value", QUANTILE, "lower", 0.95, 0.01, False),
+    "b-basis": Rule("B-basis value", QUANTILE, "lower", 0.95, 0.1, False),
+}
