@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import cache
 from pathlib import Path
 
 from lognorm_audit.adapters.adapter import Exchange
@@ -52,7 +53,7 @@ def assert_conforms(
         digits, printed = gate.digits, gate.printed
     asked = digits or runner.DEFAULT_DIGITS
     chosen = corpus.select(*([c] if isinstance(c, str) else c for c in (tiers, areas, cases)))
-    results = runner.ask_all(lambda request: _call(answer, request), chosen, asked, printed=printed)
+    results = runner.ask_all(_in_process(answer), chosen, asked, printed=printed)
     name = getattr(answer, "__name__", "function")
     run = Run(name=name, version="", source=name, verdict=runner.verdict(results), results=results)
     if gate:
@@ -62,6 +63,19 @@ def assert_conforms(
     if run.regression:
         print(*summary.regression_lines(run.regression, _FAILURES_SHOWN), sep="\n")
     return run
+
+
+def _in_process(answer: Answerer) -> Callable[[Message], Exchange]:
+    @cache
+    def hello() -> Message:  # asked only when it matters, as a function need not answer it
+        return _call(answer, {"op": "hello"}).reply or {}
+
+    def ask(request: Message) -> Exchange:
+        is_later = request.keys() & protocol.LATER_FIELDS
+        declined = protocol.unaccepted(request, hello()) if is_later else None
+        return Exchange(declined) if declined else _call(answer, request)
+
+    return ask
 
 
 def _call(answer: Answerer, request: Message) -> Exchange:

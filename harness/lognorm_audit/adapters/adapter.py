@@ -59,6 +59,8 @@ class Adapter:
         self._stop(grace=0 if exception_type else 2)
 
     def ask(self, request: Message) -> Exchange:
+        if declined := protocol.unaccepted(request, self.hello):
+            return Exchange(declined)
         try:
             process = self._process or self._start()
         except AuditError as error:

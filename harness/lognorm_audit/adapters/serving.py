@@ -9,6 +9,7 @@ import mpmath
 
 from lognorm_audit import __version__
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.catalogue.limits import INFERRED
 from lognorm_audit.contract.parsing import UnknownNameError, Written, parse
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.replies import Reply
@@ -32,7 +33,8 @@ def answer(library: Any, request: Message, digits: int = REFERENCE_DIGITS) -> Me
     """
     if request.get("op") == "hello":
         name = "reference" if _Call(library, digits).is_reference else "float64"
-        return {"status": "ok", "protocol": protocol.VERSION, "name": name, "version": __version__}
+        hello = {"protocol": protocol.VERSION, "name": name, "version": __version__}
+        return {"status": "ok", **hello, "accepts": list(protocol.LATER_FIELDS)}
     return or_refusal(library, lambda: reply(library, parse(request), digits)).message()
 
 
@@ -129,7 +131,8 @@ def _information(call: _Call, request: InformationRequest) -> Reply:
 
 
 def _limits(call: _Call, request: LimitsRequest) -> Reply:
-    settings = request.settings() | {"fixed": call.numbers(request.fixed)}
+    # Without a scheme the libraries would warn of what the protocol defines.
+    settings = {"scheme": INFERRED} | request.settings() | {"fixed": call.numbers(request.fixed)}
     try:
         limits = call.on_sample("confidence_limits", request, **settings)
     except BeyondRangeError as error:  # the limit exists, so it is not called open

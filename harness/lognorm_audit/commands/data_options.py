@@ -1,7 +1,7 @@
 """The command-line options that `fit` and `verify` share."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,14 @@ import click
 
 from lognorm_audit.analysis.fitting.question import ALL, FORMAT, Question
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.catalogue.limits import DERIVED, SIDES, Quantity
+from lognorm_audit.contract.catalogue.limits import DERIVED, SCHEMES, SIDES, Quantity
 from lognorm_audit.contract.catalogue.methods import EVERY_METHOD, MLE, OPTIONS, Option
 from lognorm_audit.contract.catalogue.models import MODELS, PARAMETERS
 from lognorm_audit.datafiles import pairs
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import check_paths
 
+MOST_RETESTS = 20
 _PAIR = re.compile(rf"{pairs.NAME}=[^/\\]*$")
 
 
@@ -53,7 +54,7 @@ def take_question(given: dict[str, Any]) -> Question:
         options={name: value for name, value in options.items() if value is not None},
         compares_methods=method == ALL,
         quantities=[(each, value) for each in _WITH_ARGUMENT for value in given.pop(each.name)],
-        **{name: given.pop(name) for name in ("limits", "level", "side")},
+        **{name: given.pop(name) for name in ("limits", "level", "side", "scheme", "retest")},
     )
 
 
@@ -62,7 +63,12 @@ class Number(click.ParamType):  # type: ignore[type-arg]
 
     name = "number"
 
+    def __init__(self, words: Sequence[str] = ()) -> None:
+        self.words = words  # that may stand in its place
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value in self.words:
+            return value
         parts = str(value).split("/", 1)
         try:
             numbers = [float(pairs.number(part, pairs.decimal_mark(parts))) for part in parts]
@@ -91,6 +97,15 @@ def check_output(source: str, target: Path | None) -> None:
         raise AuditError(f"{target} is the data file; name another file to write")
 
 
+def _retest(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"([0-9]{1,3})[ -]?of[ -]?([0-9]{1,3})", text.lower())
+    if not match or not 1 <= int(match[1]) <= int(match[2]) <= MOST_RETESTS:
+        raise click.BadParameter(f"give K-of-M, like 1-of-2, with 1 <= K <= M <= {MOST_RETESTS}")
+    return int(match[1]), int(match[2])
+
+
 def _quantity_option(quantity: Quantity) -> Any:
     metavar, kind = {
         "p": ("P", click.FLOAT),
@@ -102,7 +117,8 @@ def _quantity_option(quantity: Quantity) -> Any:
 
 
 def _method_option(option: Option) -> Any:
-    kind = Number() if option.takes_numbers else click.Choice(option.usual)
+    words = [value for value in option.usual if isinstance(value, str)]
+    kind = Number(words) if option.takes_numbers else click.Choice(words)
     return click.option(option.flag, type=kind, help=f"{option.help}  [default: {option.usual[0]}]")
 
 
@@ -121,6 +137,18 @@ _QUANTITIES = (
         help="Which limits are meant.  [default: two-sided]",
     ),
     *map(_quantity_option, _WITH_ARGUMENT),
+    click.option(
+        "--retest",
+        metavar="K-of-M",
+        callback=_retest,
+        help="Prediction limits that hold at least K of M values on each occasion, as 1-of-2.",
+    ),
+    click.option(
+        "--scheme",
+        type=click.Choice(list(SCHEMES)),
+        help="How the sample was censored, for modified-root limits.  [default: type-1 if there "
+        "are only left limits, type-2 for ranked input, and otherwise unknown]",
+    ),
     *map(_method_option, OPTIONS.values()),
 )
 

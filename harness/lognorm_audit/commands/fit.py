@@ -1,5 +1,6 @@
 """`lognorm-audit fit`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +80,7 @@ def command(
         data = datafiles.read(
             file, datafiles.Layout(**given), positive=question.model == "lognormal"
         )
+        question = replace(question, is_ranked="--rank" in data.options)
         if plot and len(data.groups) > MAX_PLOTTED_GROUPS:
             raise AuditError(f"--plot draws at most {MAX_PLOTTED_GROUPS} groups")
     text.echo(text.what_was_read(data), err=as_json)

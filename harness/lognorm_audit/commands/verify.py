@@ -1,6 +1,7 @@
 """`lognorm-audit verify`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +85,7 @@ def command(
             "--claim", claim, claims.names(model), claims.offer(model), layout.decimal
         )
         data = datafiles.read(file, layout, positive=model == "lognormal")
+        question = replace(question, is_ranked="--rank" in data.options)
         table = tables.read(claims_file, data.groups, model, layout) if claims_file else None
         groups = _choose(data, chosen, bool(layout.by), is_table=table is not None)
         claimed = table.columns if table else stated

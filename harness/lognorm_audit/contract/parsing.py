@@ -164,6 +164,12 @@ def _limits(message: Message) -> Request:
     arguments = _numbers(message, "p", "level", "above")
     if message.get("future") is not None:
         arguments["future"] = _count(message["future"])
+    if message.get("retest") is not None:
+        if len(retest := _field(message, "retest", list)) != 2:
+            raise ValueError("'retest' must be [k, m]")
+        arguments["retest"] = tuple(map(_count, retest))
+    if message.get("scheme") is not None:
+        arguments["scheme"] = _field(message, "scheme", str)
     return LimitsRequest(
         kind=_named(_field(message, "kind", str, DEFAULT_KIND.name), KINDS, "kind of limit"),
         quantity=_named(quantity, QUANTITIES, "quantity"),

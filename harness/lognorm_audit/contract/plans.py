@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from lognorm_audit.contract.catalogue.limits import DERIVED, KINDS, QUANTITIES
+from lognorm_audit.contract.catalogue.limits import DERIVED, KINDS, QUANTITIES, SCHEMES
 from lognorm_audit.contract.catalogue.methods import (
     EVERY_METHOD,
     METHOD_OF_OPTION,
@@ -36,7 +36,7 @@ Proportion = Annotated[float, msgspec.Meta(gt=0, lt=1)]
 Model = Literal["normal", "lognormal", "lognormal3", "extended"]
 Censoring = Literal["none", "left", "right", "interval"]
 
-_LIMIT_KEYS = ("kind", "quantity", "p", "level", "side", "future")
+_LIMIT_KEYS = ("kind", "quantity", "p", "level", "side", "future", "scheme", "retest")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -92,6 +92,10 @@ class Requirement(_Table):
     future: Annotated[int, msgspec.Meta(ge=1, le=100)] | None = None
     lowest: Literal["detect", "limit"] | None = None
     plotting_constant: Annotated[float, msgspec.Meta(ge=0, le=0.5)] | None = None
+    positions: Annotated[float, msgspec.Meta(ge=0, lt=1)] | Literal["median"] | None = None
+    regress: Literal["values", "scores"] | None = None
+    scheme: str | None = None
+    retest: tuple[Annotated[int, msgspec.Meta(ge=1)], int] | None = None
 
     def __post_init__(self) -> None:
         self._require_words("text")
@@ -122,6 +126,13 @@ class Requirement(_Table):
         self._require("p", (argument == "p") == (self.p is not None), fault)
         is_unused = self.future is None or argument == "future"
         self._require("future", is_unused, "belongs to the quantity prediction")
+        if self.scheme is not None:
+            self._choose("scheme", tuple(SCHEMES))
+            self._require(
+                "scheme", KINDS[str(self.kind)].takes_scheme, "does not bear on this kind"
+            )
+        is_unused = self.retest is None or QUANTITIES[str(self.quantity)].takes_retest
+        self._require("retest", is_unused, "belongs to the quantity prediction")
         is_possible = self.side == "two-sided" or (self.level or 0) >= 0.5
         self._require("level", is_possible, "must be at least 0.5 for one side")
 
@@ -154,11 +165,16 @@ class Requirement(_Table):
         request: Message = {"op": self.op, "model": model}
         given = {key: getattr(self, key) for key in ("method", *_LIMIT_KEYS)}
         request |= {key: value for key, value in given.items() if value is not None}
+        if self.retest:
+            request["retest"] = list(self.retest)
         if self.op != "moments":
             request["fixed"] = self.fixed
         if self.method and (defaults := EVERY_METHOD[self.method].defaults):
             stated = {key: getattr(self, key) for key in defaults}
-            request["options"] = {key: stated[key] or defaults[key] for key in defaults}
+            request["options"] = {
+                key: default if stated[key] in (None, default) else stated[key]
+                for key, default in defaults.items()
+            }
         return request
 
     def question(self, model: str) -> Request:

@@ -11,7 +11,19 @@ Answerer = Callable[[Message], Message]
 VERSION = 1
 STATUSES = ("ok", "no_estimate", "invalid_input", "unsupported", "error")
 SAMPLE_KEYS = ("exact", "left", "right", "interval")
+# Fields that change the answer, and that an adapter written before them would ignore.
+LATER_FIELDS = ("scheme", "retest")
 OPEN = "open"  # a confidence limit that does not exist
+
+
+def unaccepted(request: Message, hello: Message) -> Message | None:
+    """The reply for an adapter that is not to be sent this request, as it might misread it."""
+    accepts = hello.get("accepts")
+    listed = [accepts] if isinstance(accepts, str) else accepts  # R unboxes a list of one
+    for field in LATER_FIELDS:
+        if field in request and not (isinstance(listed, list) and field in listed):
+            return {"status": "unsupported", "message": f"hello has no {field!r} under 'accepts'"}
+    return None
 
 
 def entries(sample: Message, key: str) -> list[tuple[list[Any], Any]]:

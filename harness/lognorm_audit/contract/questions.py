@@ -32,6 +32,8 @@ def in_words(request: Request) -> str:
     parts = []
     if isinstance(request, LimitsRequest):
         parts.append(_limits(request))
+        parts += [f"with {retesting(request.retest)}"] if request.retest else []
+        parts += [f"under the censoring scheme {request.scheme}"] if request.scheme else []
     elif isinstance(request, MethodRequest):
         parts.append(request.method.words or f"estimates by the method {request.method.name}")
         settings = ((OPTIONS[k], value) for k, value in request.options.items() if k in OPTIONS)
@@ -50,7 +52,16 @@ def _limits(request: LimitsRequest) -> str:
 
 def subject(request: LimitsRequest) -> str:
     """What a limit is about, such as `the 0.95 quantile`."""
+    if request.retest:
+        occasions = f"each of the next {number(request.future or 1)} occasions"
+        return f"{retesting(request.retest)} on {occasions}".replace(
+            "each of the next 1 occasions", "the next occasion"
+        )
     return _filled(request.quantity.subject, request).replace("next 1 values", "next value")
+
+
+def retesting(plan: tuple[int, int]) -> str:
+    return f"{plan[0]}-of-{plan[1]} retesting"
 
 
 def meaning(request: LimitsRequest) -> str:

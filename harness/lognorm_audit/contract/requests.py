@@ -64,9 +64,10 @@ class Request(msgspec.Struct, frozen=True, kw_only=True):
     def features(self) -> tuple[tuple[str, str], ...]:
         """What an implementation must offer to answer it, as (heading, name) pairs."""
         named = {"op": self.op, "model": self.model} | self.settings()
-        headings = ("op", "model", "method", "kind", "quantity")
+        headings = ("op", "model", "method", "kind", "quantity", "scheme")
         return (
             *((key, named[key]) for key in headings if key in named),
+            *(("option", key) for key in ("retest",) if key in named),
             *(("censoring", key) for key in self.sample.censoring),
             *(("fixed", name) for name in self.fixed),
         )
@@ -110,6 +111,8 @@ class LimitsRequest(Request, frozen=True, kw_only=True):
     p: float | None = None
     above: float | None = None
     future: float | None = None
+    retest: tuple[int, int] | None = None  # on each occasion, at least k of m values are within
+    scheme: str | None = None  # of censoring
 
     @property
     def op(self) -> str:
@@ -127,10 +130,12 @@ class LimitsRequest(Request, frozen=True, kw_only=True):
     def arguments(self) -> Message:
         """Those of the quantity that are given."""
         given = {"p": self.p, "above": self.above, "future": self.future}
-        return {name: value for name, value in given.items() if value is not None}
+        retest = {"retest": list(self.retest)} if self.retest else {}
+        return {name: value for name, value in given.items() if value is not None} | retest
 
     def settings(self) -> Message:
         named = {"kind": self.kind.name, "quantity": self.quantity.name} | self.arguments
+        named |= {"scheme": self.scheme} if self.scheme else {}
         return named | {"level": self.level, "side": self.side, "fixed": dict(self.fixed)}
 
     @property
@@ -146,7 +151,7 @@ class LimitsRequest(Request, frozen=True, kw_only=True):
 
     def for_estimate(self) -> Self:
         """Every kind has the same estimate, and this one costs least."""
-        return self.but(kind=QUICKEST_KIND, level=0.95)
+        return self.but(kind=QUICKEST_KIND, level=0.95, scheme=None)
 
 
 # Each of these ops, and its one output.

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, NamedTuple
 import mpmath
 import msgspec
 
+from lognorm_audit.contract.catalogue.methods import MLE
 from lognorm_audit.support import stored
 from lognorm_audit.support.files import GOLDEN
 
@@ -107,7 +108,7 @@ class Statistic(NamedTuple):
         rest, _, method = column.partition(":")
         rest, _, known = rest.partition("|")
         kind, *of = rest.split("_")
-        return cls(kind, of, tuple(known.split(",")) if known else (), method or "mle")
+        return cls(kind, of, tuple(known.split(",")) if known else (), method or MLE.name)
 
 
 def data_set(name: str, folder: Path = PAPERS) -> list[str]:

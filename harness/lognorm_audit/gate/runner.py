@@ -30,7 +30,7 @@ from lognorm_audit.contract.record import (
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Case, Corpus
 from lognorm_audit.grading import digits
-from lognorm_audit.grading.diagnosis import IN_COMBINATION
+from lognorm_audit.grading.diagnosis import IN_COMBINATION, SIZEABLE
 from lognorm_audit.grading.failures import FAILURES
 from lognorm_audit.grading.judge import judge
 from lognorm_audit.grading.terms import Terms

@@ -76,7 +76,10 @@ def test_tolerance_and_prediction_limits_have_the_standard_error_of_the_mean():
     assert found == {"lower": 0.5 * error, "upper": 9000 * error}
     sample = {"exact": [100 + math.exp(y) for y in (1, 4, 4, 7)]}
     request = limits("lognormal3", "content", sample=sample, fixed={"threshold": 100})
-    assert scales_of(request, lower=100, upper=9100) == {"lower": 1e-4 * error, "upper": 9000 * error}
+    assert scales_of(request, lower=100, upper=9100) == {
+        "lower": 1e-4 * error,
+        "upper": 9000 * error,
+    }
 
 
 def test_a_limit_that_rounds_onto_a_negative_threshold_still_has_a_scale():
@@ -91,7 +94,12 @@ def test_a_matrix_that_is_not_definite_has_positive_scales():
 
 
 def test_a_mean_has_the_standard_deviation_for_its_scale():
-    request = {"op": "moments", "model": "normal", "method": "ros", "sample": {"exact": [1] * 12, "left": [[1, 4]]}}
+    request = {
+        "op": "moments",
+        "model": "normal",
+        "method": "ros",
+        "sample": {"exact": [1] * 12, "left": [[1, 4]]},
+    }
     expected = {"mean": "1e9", "sd": "8", "standard_error": "3"}
     assert scales_of(request, **expected) == {"mean": 8, "sd": 8, "standard_error": 3}
     assert scales_of(request, mean=-7, sd=0) == {"mean": 7, "sd": 7}

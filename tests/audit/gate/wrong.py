@@ -257,7 +257,7 @@ def method_ignored(request):
     return estimates(request, method="mle")
 
 
-@fault("estimate-where-none", "harter-moore/*/2-steps")
+@fault("method-mle", "harter-moore/*/2-steps")
 def step_limit_ignored(request):
     return estimates(request, method="mle", options={})
 

@@ -200,7 +200,7 @@ def _quantities(fit: Fit, plan: _Plan) -> list[Message]:
             row["standard_error"] = fit.standard_errors[name]
         if kind and question.method == MLE and asked.free and name not in fit.fixed:
             own_kind = kind if asked.quantity.has_estimate else EXACT_KIND
-            found = limits.limits_of(fit, asked.but(kind=own_kind))
+            found = limits.limits_of(fit, question.of_kind(asked, own_kind, fit.sample))
             row |= {key: value for key, value in found.items() if key != "estimate"}
         rows.append(row)
     return rows

@@ -69,6 +69,7 @@ def requested(row: Message, reply: Message) -> LimitsRequest:
 def limits_of(fit: lognorm_fit.Fit, asked: LimitsRequest) -> Message:
     """The limits on one quantity. A `message` says what could not be given, and why."""
     row: Message = {"kind": asked.kind.name, "level": asked.level, "side": asked.side}
+    row |= {"scheme": asked.scheme} if asked.scheme else {}
     try:
         limits = lognorm_fit.confidence_limits(fit, fit.model, **asked.settings())
     except lognorm_fit.BeyondRangeError as error:

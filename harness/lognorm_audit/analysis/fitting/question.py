@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from lognorm_audit.contract.catalogue.limits import KINDS, Kind, Quantity, Side
+import lognorm_fit
+from lognorm_audit.contract.catalogue.limits import (
+    EITHER_TYPE,
+    KINDS,
+    TYPE_ONE,
+    TYPE_TWO,
+    Kind,
+    Quantity,
+    Side,
+)
 from lognorm_audit.contract.catalogue.methods import (
     METHOD_OF_OPTION,
     MLE,
@@ -13,6 +22,7 @@ from lognorm_audit.contract.catalogue.methods import (
     Settings,
 )
 from lognorm_audit.contract.catalogue.rules import RULES
+from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.requests import LimitsRequest
 from lognorm_audit.support.errors import AuditError
 
@@ -33,6 +43,9 @@ class Question:
     level: float | None = None
     side: Side | None = None
     quantities: Sequence[tuple[Quantity, float]] = ()  # each with its argument
+    retest: tuple[int, int] | None = None
+    scheme: str | None = None
+    is_ranked: bool = False  # whether the file gives ranks, which is Type II censoring
 
     def __post_init__(self) -> None:
         least = 0 if self.side in (None, "two-sided") else 0.5
@@ -62,13 +75,32 @@ class Question:
         """Every option of the method, given or not."""
         return self.method.defaults | dict(self.options)
 
+    def scheme_for(self, sample: lognorm_fit.Sample) -> tuple[str, str]:
+        """The censoring scheme, and why it is that. Ties in the data have no say."""
+        if self.scheme:
+            return self.scheme, "--scheme declares it"
+        if self.is_ranked:
+            return TYPE_TWO, "the file gives ranks"
+        # An interval that reaches a modified root starts at the threshold, so it is a left limit.
+        if not len(sample.right):
+            return TYPE_ONE, "the sample has only left limits"
+        return EITHER_TYPE, "the sample has right limits and --scheme is not given"
+
+    def of_kind(
+        self, asked: LimitsRequest, kind: Kind, sample: lognorm_fit.Sample
+    ) -> LimitsRequest:
+        """With the censoring scheme, if that bears on the limits."""
+        bears = kind.takes_scheme and sample.censored
+        return asked.but(kind=kind, scheme=self.scheme_for(sample)[0] if bears else None)
+
     def values_of(self, quantity: Quantity) -> list[float]:
         return [value for given, value in self.quantities if given == quantity]
 
     def limits_on(self, quantity: Quantity, value: float | None = None) -> LimitsRequest:
         """At the level and on the side that are asked. The kind depends on the sample."""
         request = LimitsRequest(model=self.model, fixed=self.fixed, quantity=quantity)
-        given = {"level": self.level, "side": self.side, quantity.argument or "p": value}
+        given: Message = {"level": self.level, "side": self.side, quantity.argument or "p": value}
+        given["retest"] = self.retest if quantity.takes_retest else None
         return request.but(**{name: x for name, x in given.items() if x is not None})
 
     @property

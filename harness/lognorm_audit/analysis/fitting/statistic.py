@@ -23,7 +23,7 @@ def statistic(
     kind, reason = limits.best_kind(fit.sample, fit.model, fit.fixed)
     if question.kind:
         kind, reason = question.kind, "--limits asks for it"
-    asked = asked.but(kind=kind)
+    asked = question.of_kind(asked, kind, fit.sample)
     found = {"name": name, **limits.described(asked), "level": asked.level, "side": asked.side}
     found |= {"kind": kind.name, "reason": reason}
     found |= limits.limits_of(fit, asked)
@@ -51,7 +51,9 @@ def _factor(fit: lognorm_fit.Fit, asked: LimitsRequest, against: float | None) -
     mean, sd = fit.parameters["mu"], fit.parameters["sigma"] * math.sqrt(n / (n - 1))
     sign = 1 if asked.side == "upper" else -1
     if asked.p is None:
-        factor = factors.prediction_factor(n, int(asked.future or 1), False, 1 - asked.level)
+        factor = factors.prediction_factor(
+            n, int(asked.future or 1), False, 1 - asked.level, retest=asked.retest or (1, 1)
+        )
     else:
         factor = factors.quantile_factor(n, sign * float(ndtri(asked.p)), 1 - asked.level)
     found = {"m": mean, "s": sd, "factor": factor}

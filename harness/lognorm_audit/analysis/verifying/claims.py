@@ -60,6 +60,7 @@ def check_options(question: Question, asked: Sequence[Topic]) -> None:
         "--level": {"level": question.level},
         "--side": {"side": question.side},
         "--limits": {"kind": question.kind and question.kind.name},
+        "--retest": {"retest": question.retest and list(question.retest)},
     }
     for extra in question.extra_limits:
         meant[f"--{extra.quantity.name}"] = {"quantity": extra.quantity.name} | extra.arguments
@@ -102,7 +103,9 @@ def _place(name: str, group: Group, question: Question) -> tuple[str, Request, s
     kind = question.kind or EXACT_KIND
     if not question.kind and asked.quantity.has_estimate:
         kind, _ = limits.best_kind(group.sample, model, question.fixed)
-    return f"{meaning(asked)}: {model}, {kind.words}", asked.but(kind=kind), side
+    asked = question.of_kind(asked, kind, group.sample)
+    scheme = f", --scheme {asked.scheme}" if asked.scheme else ""
+    return f"{meaning(asked)}: {model}, {kind.words}{scheme}", asked, side
 
 
 def _limits_on(name: str, subject: str, question: Question) -> LimitsRequest:

@@ -7,8 +7,10 @@ from decimal import Decimal
 from lognorm_audit.analysis.fitting.question import Question
 from lognorm_audit.analysis.verifying.claims import Topic, topics
 from lognorm_audit.analysis.verifying.comparison import Claims, Compared, Comparison, compare
+from lognorm_audit.contract.catalogue.limits import INFERRED
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.replies import Reply
+from lognorm_audit.contract.requests import LimitsRequest
 from lognorm_audit.contract.samples import Sample
 from lognorm_audit.datafiles import Group
 from lognorm_audit.grading.diagnosis import Cause
@@ -132,5 +134,24 @@ def verdict_on(
     findings = []
     for topic in topics(group, question, claims):
         given = {k: value for k in topic.outputs if (value := claims[k]) is not None}
-        findings.append(Finding(topic, given, compare(topic, group, given, asked)))
+        finding = Finding(topic, given, compare(topic, group, given, asked))
+        if finding.is_wrong and question.scheme is None and (earlier := _as_first_released(topic)):
+            again = Finding(earlier, given, compare(earlier, group, given, asked))
+            finding = again if again.comparisons and not again.is_wrong else finding
+        findings.append(finding)
     return Verdict(group, findings)
+
+
+def _as_first_released(topic: Topic) -> Topic | None:
+    """The topic as release 0.1.0 answered it, unless a tie with a left limit then decided it."""
+    request = topic.request
+    if not (isinstance(request, LimitsRequest) and request.scheme):
+        return None
+    sample = request.sample
+    exact = [value for value, _ in sample.exact]
+    left = {row[-2] for row in (*sample.left, *sample.interval)}
+    right = {limit for limit, _ in sample.right}
+    if not exact or (left == {min(exact)} and right <= {max(exact)}):
+        return None
+    title = topic.title.replace(f"--scheme {request.scheme}", f"--scheme {INFERRED}")
+    return Topic(title, request.but(scheme=INFERRED), topic.outputs)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from lognorm_audit.analysis.fitting import text
 from lognorm_audit.analysis.verifying.comparison import Comparison
 from lognorm_audit.analysis.verifying.verdict import Finding, Verdict
+from lognorm_audit.contract.catalogue.limits import INFERRED
 
 NO_CAUSE = (
     "No known slip reproduces the claim. Check that both fits used the same data, model and method."
@@ -73,6 +74,7 @@ def remarks(verdict: Verdict) -> list[str]:
         about = f" for {', '.join(finding.claims)}" * (len(verdict.findings) > 1)
         for i, cause in enumerate(finding.causes):
             lines.append(f"Or: {cause.text}." if i else f"Likely cause{about}: {cause.text}.")
+        lines += _about_scheme(finding, about)
         if finding.compared.diagnosis.needs_digits:
             lines.append(f"A known cause matches{about}, but could by chance: give more digits.")
         elif finding.is_unexplained:
@@ -83,6 +85,18 @@ def remarks(verdict: Verdict) -> list[str]:
             f"An error of a tenth of a standard error could hide in the rounding: give {needs}."
         )
     return lines
+
+
+def _about_scheme(finding: Finding, about: str) -> list[str]:
+    scheme = getattr(finding.topic.request, "scheme", None)
+    if scheme == INFERRED and finding.comparisons and not finding.is_wrong:
+        return [
+            f"The claim{about} is what release 0.1.0 printed, which inferred the censoring scheme "
+            "from ties. For new work, declare it with --scheme type-1 or type-2."
+        ]
+    if scheme and finding.is_unexplained:
+        return [f"The limit{about} depends on the censoring scheme, which --scheme declares."]
+    return []
 
 
 def _needed(comparison: Comparison) -> str:

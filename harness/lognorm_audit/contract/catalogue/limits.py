@@ -25,6 +25,7 @@ class Kind:
     needs_mu_and_sigma: bool = False  # and nothing else, to be estimated
     takes_level_of_half: bool = False  # on one side
     is_exact: bool = False
+    takes_scheme: bool = False  # of censoring
     searches_likelihood: bool = True  # which is slow with a free threshold
     edition: int = 1  # of the suite, from which it is asked
 
@@ -48,6 +49,7 @@ _KINDS = (
         WITHOUT_INTERVALS,
         2,
         "r*",
+        takes_scheme=True,
         needs_mu_and_sigma=True,
         takes_level_of_half=True,
     ),
@@ -57,6 +59,15 @@ BEST_FIRST = sorted(_KINDS, key=lambda kind: kind.rank)
 DEFAULT_KIND = KINDS["profile"]  # of a request that names none
 QUICKEST_KIND = KINDS["wald"]
 EXACT_KIND = KINDS["exact"]
+
+# How a sample was censored.
+TYPE_ONE, TYPE_TWO, EITHER_TYPE, INFERRED = "type-1", "type-2", "unknown", "inferred"
+SCHEMES = {
+    TYPE_ONE: "limits set independently of the values",
+    TYPE_TWO: "limits set by the failures",
+    EITHER_TYPE: "the wider of the Type I and Type II limits",
+    INFERRED: "inferred from ties, as release 0.1.0 did",  # and as a request without one means
+}
 
 
 @dataclass(frozen=True)
@@ -72,6 +83,7 @@ class Quantity:
     is_in_data_units: bool = False
     is_positive: bool = False  # under every model
     needs_mu_and_sigma: bool = False
+    takes_retest: bool = False
 
 
 MEAN = Quantity("mean", "the mean", "on the arithmetic mean", is_in_data_units=True)
@@ -108,6 +120,7 @@ PREDICTION = Quantity(
     "to hold the next {future} value(s)",
     "future",
     "Prediction limits that hold all of the next N values.",
+    takes_retest=True,
     has_estimate=False,
     is_in_data_units=True,
     needs_mu_and_sigma=True,

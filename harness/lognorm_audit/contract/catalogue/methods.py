@@ -89,6 +89,28 @@ HARTER_MOORE = Method(
     maximises_likelihood=True,
     takes_known=True,
 )
+RANK_REGRESSION = Method(
+    "rank-regression",
+    TWO_PARAMETER,
+    COMPLETE + LEFT + RIGHT + ("double-type-2", *GAPS),
+    words="estimates by rank regression",
+    options=(
+        Option(
+            "positions",
+            (0.375, "median", 0.3, 0.5, 0),
+            "with the plotting positions {}",
+            "Rank regression's constant a in (i - a)/(n + 1 - 2a), or median for median ranks.",
+        ),
+        Option(
+            "regress",
+            ("values", "scores"),
+            "with the {} as the response",
+            "Which rank regression takes as the response.",
+        ),
+    ),
+    takes_several_limits=True,
+    edition=2,
+)
 _OF_FIT = (
     MLE,
     HARTER_MOORE,
@@ -132,6 +154,7 @@ _OF_FIT = (
     ),
     Method("blue", TWO_PARAMETER, COMPLETE + TYPE_2 + GAPS, HARTER_AND_MOORE, "(normal) section 5"),
     Method("gupta", TWO_PARAMETER, COMPLETE + TYPE_2 + GAPS, WANG_XU_AND_FEI, "worked example"),
+    RANK_REGRESSION,
 )
 
 KAPLAN_MEIER = Method(

@@ -11,12 +11,13 @@ from lognorm_audit.benchmark.simulation import figures
 from lognorm_audit.benchmark.simulation.design import Design
 from lognorm_audit.benchmark.simulation.estimates import ByMethod, Estimates
 from lognorm_audit.benchmark.simulation.figures import Figure
+from lognorm_audit.contract.catalogue.methods import MLE
 from lognorm_audit.contract.transcripts import Cell, Statistic
 from lognorm_audit.papers.recompute import POPULATIONS
 from lognorm_audit.papers.studies.procedures import HARTER_MOORE, MODIFIED, UNMODIFIED
 
 Study = tuple[Design, Callable[[ByMethod], Figure]]
-SIMPLE_METHODS = ("mle", "least-squares-1", "least-squares-2", "persson-rootzen", "amle")
+SIMPLE_METHODS = (MLE.name, "least-squares-1", "least-squares-2", "persson-rootzen", "amle")
 
 
 def _design(cell: Cell, times: int, model: str, population: Any, n: int, **rest: Any) -> Design:
@@ -38,7 +39,7 @@ def _figure(statistic: Statistic, results: ByMethod) -> Figure:
         case "mse":
             return estimates.mean_squared_error(name)
         case "efficiency":
-            return estimates.efficiency(name, results["mle"])
+            return estimates.efficiency(name, results[MLE.name])
     raise ValueError(f"no statistic {statistic.kind!r}")
 
 
