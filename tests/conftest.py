@@ -4,8 +4,12 @@
 """
 
 import os
+import signal
 
 from hypothesis import HealthCheck, settings
+
+# A shell starts a background job with SIGINT ignored, which the tests of Ctrl-C would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Most small samples with a shape near 6 have no estimate, so properties of estimates skip many.
 unchecked = [HealthCheck.too_slow, HealthCheck.filter_too_much]

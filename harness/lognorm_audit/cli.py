@@ -1,5 +1,7 @@
 """The `lognorm-audit` command."""
 
+import contextlib
+import errno
 import importlib
 import io
 import os
@@ -9,6 +11,7 @@ from typing import Any
 import click
 
 from lognorm_audit import __version__, commands
+from lognorm_audit.support.errors import AuditError
 
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
@@ -25,6 +28,17 @@ class LazyCommands(click.Group):
         command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
         return command
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            if sys.stdout is None:
+                raise OSError(errno.EBADF, "standard output is closed")
+            return super().main(*arguments, **options)
+        except OSError as error:  # such as a full disk, which is no numerical failure
+            _complain(
+                f"Error: cannot use {error.filename or 'a standard stream'}: {error.strerror}"
+            )
+            sys.exit(AuditError.exit_code)
+
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):  # a log may lack an encoding for users' text
             sys.stdout.reconfigure(errors="backslashreplace")
@@ -38,6 +52,13 @@ class LazyCommands(click.Group):
                 raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the last flush
             sys.exit(PIPE_CLOSED)
+
+
+def _complain(message: str) -> None:
+    with contextlib.suppress(OSError):
+        click.echo(message, err=True)
+    for descriptor in (1, 2):  # or Python's last flush fails too, and changes the exit status
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 @click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})

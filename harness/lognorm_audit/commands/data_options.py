@@ -15,7 +15,6 @@ from lognorm_audit.contract.catalogue.methods import EVERY_METHOD, MLE, OPTIONS,
 from lognorm_audit.contract.catalogue.models import MODELS, PARAMETERS
 from lognorm_audit.datafiles import pairs
 from lognorm_audit.support.errors import AuditError
-from lognorm_audit.support.files import check_paths
 
 MOST_RETESTS = 20
 _PAIR = re.compile(rf"{pairs.NAME}=[^/\\]*$")
@@ -89,12 +88,6 @@ def refusal_as_json(is_asked: bool) -> Iterator[None]:
             refusal = {"status": "invalid_input", "message": error.message, "format": FORMAT}
             click.echo(protocol.encode(refusal | {"warnings": []}))
         raise
-
-
-def check_output(source: str, target: Path | None) -> None:
-    check_paths(target)
-    if target and target.exists() and Path(source).exists() and target.samefile(source):
-        raise AuditError(f"{target} is the data file; name another file to write")
 
 
 def _retest(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int] | None:

@@ -17,6 +17,7 @@ from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.questions import meaning
 from lognorm_audit.support.errors import AuditError, import_extra
+from lognorm_audit.support.files import check_paths
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 MAX_PLOTTED_GROUPS = 24
@@ -74,7 +75,7 @@ def command(
         question = data_options.take_question(given)
         _check_method(question, rule, certify)
         _check_rule(question, rule, against)
-        data_options.check_output(file, plot)
+        check_paths(plot, inputs=[file])
         if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
             raise AuditError(f"--plot takes a file name ending in {', '.join(PLOT_SUFFIXES)}")
         data = datafiles.read(

@@ -44,7 +44,7 @@ def command(
 
     Exit status: 0 the record is what the suite gives, whatever its verdict; 1 it is not.
     """
-    check_paths(source, *files, json_file, html)
+    check_paths(json_file, html, inputs=[source, *files])
     record, content, page = carried.read(source)
     findings = [*_unknown_files(record, files), *recheck.findings(record)]
     if page is not None and not findings:

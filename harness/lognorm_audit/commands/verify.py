@@ -22,7 +22,7 @@ from lognorm_audit.contract.protocol import Message
 from lognorm_audit.datafiles import pairs
 from lognorm_audit.support.command_lines import join_command
 from lognorm_audit.support.errors import AuditError
-from lognorm_audit.support.files import write_atomically
+from lognorm_audit.support.files import check_paths, write_atomically
 from lognorm_audit.support.progress import tracked
 
 MAX_DISTINCT_IN_ALL = 50_000
@@ -125,8 +125,7 @@ def _check_usage(
         raise AuditError("the data and the claims cannot both come from standard input")
     if asked is not None and not 0 < asked <= MOST_DIGITS:
         raise AuditError(f"--digits must be above 0 and at most {MOST_DIGITS:g}")
-    for source in filter(None, (file, claims_file)):
-        data_options.check_output(source, html)
+    check_paths(html, inputs=[file, claims_file])
 
 
 def _choose(

@@ -1,9 +1,12 @@
 """A command as one line of text and as words, by the quoting rules of this system."""
 
+import os
 import re
 import shlex
+import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from lognorm_audit.support.errors import AuditError
 
@@ -62,3 +65,12 @@ def _quote_for_windows(word: str) -> str:
         return word
     doubled = re.sub(r'(\\+)(?="|\Z)', r"\1\1", word)
     return '"' + doubled.replace('"', r"\"") + '"'
+
+
+def files_named_in(argv: Sequence[str]) -> list[Path]:
+    """The files that a command may run or read: its program, its arguments and their words."""
+    parts = [part for word in argv for part in (word, *re.split(r"""[\s=;&|<>()'",]+""", word))]
+    modules = [f"{part.replace('.', '/')}.py" for part in parts]  # as after python -m
+    names = [shutil.which(argv[0]) or "", *parts, *modules]
+    # Unlike Path's test, this one takes any word, such as a whole script.
+    return [Path(name) for name in dict.fromkeys(names) if os.path.isfile(name)]  # noqa: PTH113

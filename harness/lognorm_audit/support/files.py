@@ -3,6 +3,9 @@
 import os
 import secrets
 import shutil
+import stat
+import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,19 +23,37 @@ def real_path(path: Path) -> Path:
             path.stat()
     except OSError as error:  # too long, forbidden, or a loop of links
         raise AuditError(f"cannot use {path}: {error.strerror}") from error
+    except ValueError as error:
+        raise AuditError(f"cannot use {str(path)!r}: a file's name cannot hold a NUL") from error
     return path.resolve()
 
 
-def check_paths(*paths: Path | None) -> None:
-    """A long run should not end in a mistake that was plain at its start."""
-    seen = set()
-    for path in filter(None, paths):
-        resolved = real_path(path)
+def check_paths(*outputs: Path | None, inputs: Iterable[Path | str | None] = ()) -> None:
+    """Refuse, before the work, an output that cannot be written or that would replace an input.
+
+    An input of `-` is standard input, which the shell may have opened on a file.
+    """
+    read = {_identity(source) for source in inputs if source}
+    written = set()
+    for path in filter(None, outputs):
+        identity = _identity(path)
         if not path.parent.is_dir():
             raise AuditError(f"there is no directory {path.parent} for {path.name}")
-        if resolved in seen:
+        if identity in read:
+            raise AuditError(f"{path} is an input of this run; name another file to write")
+        if identity in written:
             raise AuditError(f"{path} is named twice; one use would overwrite the other")
-        seen.add(resolved)
+        written.add(identity)
+
+
+def _identity(source: Path | str) -> object:
+    """The same for every name of a file, links included. Pipes and devices lose nothing."""
+    if source == "-" and sys.stdin is None:
+        raise AuditError("standard input is closed")
+    with suppress(OSError, ValueError):
+        status = os.fstat(0) if source == "-" else Path(source).stat()
+        return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else object()
+    return real_path(Path(source))
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

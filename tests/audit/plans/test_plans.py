@@ -161,7 +161,7 @@ def test_deviations_cannot_stand_in_for_a_whole_requirement(tmp_path):
         (["float64", "--tier", "paper"], "the plan selects the cases"),
         (["float64", "--digits", "2"], "--digits is lower"),
         (["float64", "--baseline", "b.json"], "[[deviation]]"),
-        (["float64", "--html", "plan.toml"], "named twice"),
+        (["float64", "--html", "plan.toml"], "is an input"),
         (["--answers", "a.csv", "--fresh", "3"], "no fresh cases"),
     ],
 )

@@ -1,6 +1,8 @@
 """Writes the cases, or a plan's kit, for software that cannot be a process."""
 
+import os
 from collections.abc import Iterator
+from pathlib import Path
 
 from lognorm_audit.adapters import sheets
 from lognorm_audit.commands.check.options import Options
@@ -15,6 +17,7 @@ _COPY = "lognorm-audit plan NAME --product PRODUCT --product-version VERSION --w
 
 def export(options: Options) -> str:
     """Write the files, and say what to do next."""
+    _check_holds_no_answers(options.export_csv)
     if options.plan:
         return "\n".join(_kit(options, options.plan))
     assert options.export_csv  # the other exports need a plan
@@ -25,6 +28,16 @@ def export(options: Options) -> str:
         f"Wrote {len(cases)} cases to {options.export_csv}. "
         f"Grade your answers with{again} --answers."
     )
+
+
+def _check_holds_no_answers(path: Path | None) -> None:
+    """Only an earlier export of cases, which can be made again, is replaced."""
+    if path and os.access(path, os.R_OK) and path.is_file():
+        with path.open("rb") as stream:
+            header = stream.readline(2000).decode(errors="replace").strip()
+        columns = set(header.split(","))
+        if header and not {"case", "op"} <= columns <= {"sample", *sheets.CASE_COLUMNS}:
+            raise AuditError(f"{path} exists, and may hold answers; remove it or give another name")
 
 
 def _kit(options: Options, plan: Plan) -> Iterator[str]:

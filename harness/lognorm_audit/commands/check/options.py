@@ -10,6 +10,7 @@ from lognorm_audit.contract.plans import Plan
 from lognorm_audit.contract.record import Fresh, Selection, StoredPlan
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.corpus.scope import Scope, planned, selected
+from lognorm_audit.support.command_lines import files_named_in, split_command
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import check_paths
 
@@ -104,10 +105,9 @@ class Options:
         elif self.export_answers or self.export_workbook:
             raise AuditError("--export-answers and --export-workbook write the kit of a --plan")
         plan_file = plans.locate(self.plan_source) if self.plan_source else None
-        written = (*self.reports, *self.exports)
-        check_paths(*self.answers, self.baseline, plan_file, *written)
-        for path in self.product_files:  # one of these may well be the file of answers
-            check_paths(path, *written)
+        adapters = [path for line in self.commands for path in files_named_in(split_command(line))]
+        inputs = [*self.answers, plan_file, *self.product_files, *adapters]
+        check_paths(*self.reports, *self.exports, self.baseline, inputs=inputs)
 
     def _check_against(self, plan: Plan) -> None:
         """Nothing on the command line may ask for less than the plan does."""

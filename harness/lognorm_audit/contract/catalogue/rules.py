@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from lognorm_audit.contract.catalogue.limits import MEAN, PREDICTION, QUANTILE, Quantity, Side
+from lognorm_audit.contract.catalogue.methods import RANK_REGRESSION, Method
 
 
 class Rule(NamedTuple):
@@ -13,6 +14,7 @@ class Rule(NamedTuple):
     argument: float | None = None  # of the quantity
     is_adjustable: bool = True  # whether --level and --quantile may change it
     least_size: int = 0  # that the rule itself asks for
+    censored_method: Method | None = None  # whose mu and sigma the rule takes for m and s
 
 
 RULES = {
@@ -21,7 +23,9 @@ RULES = {
     "ucl": Rule("upper confidence limit on the mean", MEAN, "upper"),
     "lcl": Rule("lower confidence limit on the mean", MEAN, "lower"),
     "upl": Rule("upper prediction limit", PREDICTION, "upper", argument=1),
-    "en689": Rule("upper tolerance limit of EN 689", QUANTILE, "upper", 0.7, 0.95, False, 6),
+    "en689": Rule(
+        "upper tolerance limit of EN 689", QUANTILE, "upper", 0.7, 0.95, False, 6, RANK_REGRESSION
+    ),
     "a-basis": Rule("A-basis value", QUANTILE, "lower", 0.95, 0.01, False),
     "b-basis": Rule("B-basis value", QUANTILE, "lower", 0.95, 0.1, False),
 }
