@@ -47,7 +47,8 @@ def extreme_point(problem: Problem, sign: int) -> RegionPoint | None:
     sample, model, fixed = problem.request[:3]
     data, centre = known_threshold.solve(sample, model, fixed)
     mean, sd = mean_and_sd(fixed)
-    section = Section(data, centre, centre.value - problem.z**2 / 2, (mean is None, sd is None))
+    floor, free = centre.value - problem.z**2 / 2, (mean is None, sd is None)
+    section = Section(data, centre, floor, free, name=("section", sign))
 
     def measure(mu: Real, sigma: Real) -> Gauge:
         psi = problem.quantity.psi(mu, sigma)

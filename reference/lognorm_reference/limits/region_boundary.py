@@ -4,7 +4,7 @@ The section is convex in (mean/sd, 1/sd), so each ray from its centre crosses it
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lognorm_reference.errors import PrecisionLostError
 from lognorm_reference.mle import two_parameter
@@ -12,7 +12,7 @@ from lognorm_reference.mle.two_parameter import Normal, State
 from lognorm_reference.numerics import roots
 from lognorm_reference.numerics.context import mp, mpf
 from lognorm_reference.numerics.inputs import Real
-from lognorm_reference.numerics.precision import tolerance
+from lognorm_reference.numerics.precision import hints, tolerance
 
 RAYS = 8
 NEARLY_INFINITE = 10**30  # times the central sd, where only sd = infinity would end a ray
@@ -70,17 +70,26 @@ class Extreme(NamedTuple):
 class Section:
     """The (mean, sd) whose log-likelihood is `floor` or more, about the maximum `centre`.
 
-    With a `tie`, the mean alone is free and sd exp(tie mean) is constant.
+    With a `tie`, the mean alone is free and sd exp(tie mean) is constant. A `name` is for the one
+    section of a known threshold, whose edge and extreme are then sought where they were last found.
     """
 
     def __init__(
-        self, data: Normal, centre: State, floor: Real, free: tuple[bool, bool], tie: Real = 0
+        self,
+        data: Normal,
+        centre: State,
+        floor: Real,
+        free: tuple[bool, bool],
+        tie: Real = 0,
+        name: Any = None,
     ) -> None:
         self.data, self.centre, self.floor, self.tie = data, centre, floor, tie
         self.mean_free, self.sd_free = free
         self.radius = mp.sqrt(2 * max(centre.value - floor, 0))
         self.bounded = data.n or any(None not in (lo, hi) for lo, hi, _ in data.censored)
+        self.name = name
         self._edges: dict[Real, Spot] = {}
+        self._distances: dict[Real, Real] = hints().setdefault("edge", {}) if name else {}
 
     def largest(self, measure: Measure) -> Extreme:
         """The maximum of the quantity."""
@@ -102,7 +111,7 @@ class Section:
             return gauge.u, along_edge / (out_mean * spot.d_mean + out_sd * spot.d_sd)
 
         turns = [mpf(k) / RAYS for k in range(RAYS + 1)]
-        return _binding(self._edge_at(roots.highest(height, turns) % 1), measure)
+        return _binding(self._edge_at(roots.highest(height, turns, self.name) % 1), measure)
 
     def _along(self, measure: Measure) -> Extreme:
         s = self.centre
@@ -126,9 +135,9 @@ class Section:
             s = self.centre
             b = mp.sinpi(2 * turn) / mp.sqrt(s.ab**2 / s.aa - s.bb)
             a = mp.cospi(2 * turn) / mp.sqrt(-s.aa) - b * s.ab / s.aa
-            nearest = min(self._edges, key=lambda other: abs(other - turn), default=None)
-            start = self.radius if nearest is None else self._edges[nearest].r
-            self._edges[turn] = self._edge(a, b, start)
+            nearest = min(self._distances, key=lambda other: abs(other - turn), default=None)
+            self._edges[turn] = self._edge(a, b, self._distances.get(nearest, self.radius))
+            self._distances[turn] = self._edges[turn].r
         return self._edges[turn]
 
     def _edge(self, a: Real, b: Real, start: Real) -> Spot:

@@ -40,6 +40,15 @@ class State(NamedTuple):
     ab: Real
     bb: Real
     slopes: list[tuple[Real, Real]]  # of each censored term, by the z of its two ends
+    logs: list[Real]  # those terms, for a count of 1
+
+    def towards(self, mu: Real, sigma: Real) -> tuple[Real, Real]:
+        """The a and b that lead to another point."""
+        return (self.mu - mu) / sigma, (self.sigma - sigma) / sigma
+
+    def taylor(self, a: Real, b: Real) -> Real:
+        """The rise in the log-likelihood, to second order."""
+        return a * (self.a + a * self.aa / 2 + b * self.ab) + b * (self.b + b * self.bb / 2)
 
 
 def summarise(ys: list[Real], counts: list[int], censored: Censored) -> Normal:
@@ -76,20 +85,33 @@ def evaluate(data: Normal, mu: Real, sigma: Real) -> State:
     value = -n * (mean_z2 + mp.log(2 * mp.pi * sigma**2)) / 2
     a, b = -n * mean_z, n * (1 - mean_z2)
     aa, ab, bb = mpf(-n), -n * mean_z, -n * (1 + mean_z2)
-    slopes = []
-    for lo, hi, count in data.censored:
-        z_lo, z_hi = (None if y is None else (y - mu) / sigma for y in (lo, hi))
+    if not data.censored:
+        return State(mu, sigma, value, a, b, aa, ab, bb, [], [])
+    rows, slopes, logs = [], [], []
+    for lo, hi, _ in data.censored:
+        z_lo = None if lo is None else (lo - mu) / sigma
+        z_hi = None if hi is None else (hi - mu) / sigma
         log_p, g_lo, g_hi = normal.censored(z_lo, z_hi)
-        ends = [(g, z) for g, z in ((g_lo, z_lo), (g_hi, z_hi)) if z is not None]
-        sum_g, sum_gz, sum_gz2, sum_gz3 = (sum(g * z**k for g, z in ends) for k in range(4))
-        value += count * log_p
-        a += count * sum_g
-        b += count * sum_gz
-        aa -= count * (sum_gz + sum_g**2)
-        ab -= count * (sum_gz2 + sum_g * sum_gz)
-        bb -= count * (sum_gz3 + sum_gz**2)
+        g, gz, gz2, gz3 = _sums_over_ends(g_lo, z_lo, g_hi, z_hi)
+        rows.append((log_p, g, gz, gz + g * g, gz2 + g * gz, gz3 + gz * gz))
         slopes.append((g_lo, g_hi))
-    return State(mu, sigma, value, a, b, aa, ab, bb, slopes)
+        logs.append(log_p)
+    counts = [mpf(count) for _, _, count in data.censored]
+    sums = [mp.fdot(counts, column) for column in zip(*rows, strict=True)]
+    first = value + sums[0], a + sums[1], b + sums[2]
+    return State(mu, sigma, *first, aa - sums[3], ab - sums[4], bb - sums[5], slopes, logs)
+
+
+def _sums_over_ends(g_lo: Real, z_lo: Real, g_hi: Real, z_hi: Real) -> list[Real]:
+    """Of g z**k, for k from 0 to 3."""
+    ends = [
+        [g, gz := g * z, gz2 := gz * z, gz2 * z]
+        for g, z in ((g_lo, z_lo), (g_hi, z_hi))
+        if z is not None
+    ]
+    if len(ends) == 2:
+        return [low + high for low, high in zip(*ends, strict=True)]
+    return ends[0] if ends else [mp.zero] * 4
 
 
 def maximise(
