@@ -26,6 +26,7 @@ CASE_COLUMNS = (
     *("tolerance", "max_steps", *_PARAMETERS, "combinatorial", "q1", "q2", "known"),
     *("quantity", "p", "kind", "level", "side"),
     *("above", "future", "lowest", "plotting_constant"),
+    *("scheme", "retest_k", "retest_m", "positions", "regress"),
 )
 _WORDS = ("case", "status", "message", "reason")
 _WITHOUT_ANSWER = {"case", "message", "reason"}
@@ -53,6 +54,7 @@ def case_rows(case: Case) -> list[Message]:
     sample = settings.pop("sample", {})
     settings |= {f"fixed_{name}": value for name, value in settings.pop("fixed", {}).items()}
     settings |= settings.pop("options", {})
+    settings |= zip(("retest_k", "retest_m"), settings.pop("retest", ()), strict=False)
     settings["known"] = " ".join(settings.get("known", ()))
     return [settings | observation for observation in list(_observations(sample)) or [{}]]
 
