@@ -11,6 +11,7 @@ import shutil
 import subprocess
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,12 @@ class PythonPeer:
     def load(self) -> Answerer:
         answer: Answerer = importlib.import_module(f"{__name__}.{self.name}").answer
         return answer
+
+    def prepare(self, request: dict[str, Any]) -> Callable[[], dict[str, Any]]:
+        """The work of answering with the sample already read, for timing."""
+        from lognorm_peers._adapter import read_ahead  # which imports NumPy
+
+        return partial(self.load(), read_ahead(request))
 
 
 @dataclass(frozen=True)

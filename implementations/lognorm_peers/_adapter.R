@@ -3,7 +3,7 @@
 
 # The values of a sample, and which are censored on what side, for a library that takes that form.
 read_flagged <- function(request, sides = c("left", "right")) {
-  data <- expand(read_sample(request))
+  data <- read_rows(request)
   side <- setdiff(data$kind, "exact")
   if (length(side) > 1 || !all(side %in% sides)) {
     unsupported("takes only", paste(sides, collapse = " or "), "censoring")

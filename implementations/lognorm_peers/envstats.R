@@ -32,14 +32,14 @@ mle <- function(sample, ...) {
 
 fit <- function(request) {
   sample <- read_problem(request)
-  outputs <- as.list(mle(sample)$parameters)
-  names(outputs) <- c("mu", "sigma", "threshold")[seq_along(outputs)]
-  if (!sample$complete) { # the covariance comes with limits, whose failure is not the fit's
-    outputs$covariance <- tryCatch(
-      mle(sample, ci = TRUE, ci.method = "normal.approx")$var.cov.params,
-      error = function(error) NULL
-    )
+  # The covariance of a censored fit comes with limits, whose failure is not the fit's.
+  result <- if (!sample$complete) {
+    tryCatch(mle(sample, ci = TRUE, ci.method = "normal.approx"), error = function(error) NULL)
   }
+  if (is.null(result)) result <- mle(sample)
+  outputs <- as.list(result$parameters)
+  names(outputs) <- c("mu", "sigma", "threshold")[seq_along(outputs)]
+  outputs$covariance <- result$var.cov.params
   outputs
 }
 

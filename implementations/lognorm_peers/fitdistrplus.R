@@ -8,7 +8,7 @@ ITS_NAMES <- list(
 call_fitdist <- function(request) {
   model <- read_mle_model(request, can_fix = c("mu", "sigma"))
   if (length(request$fixed) == 2) unsupported("needs a free parameter")
-  data <- expand(read_sample(request))
+  data <- read_rows(request)
   if (any(data$count == 0, na.rm = TRUE)) unsupported("0 is a valid weight")
   options <- list(distr = c(normal = "norm", lognormal = "lnorm")[[model]])
   if (length(request$fixed) > 0) {

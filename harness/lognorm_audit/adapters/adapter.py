@@ -58,6 +58,11 @@ class Adapter:
     def __exit__(self, exception_type: object, *_: object) -> None:
         self._stop(grace=0 if exception_type else 2)
 
+    @property
+    def pid(self) -> int | None:
+        """None between a fault and the restart."""
+        return self._process.pid if self._process else None
+
     def ask(self, request: Message) -> Exchange:
         if declined := protocol.unaccepted(request, self.hello):
             return Exchange(declined)
@@ -114,6 +119,7 @@ class _Process:
     def __init__(self, argv: list[str]) -> None:
         self._family = Family(argv)
         self._child = child = self._family.leader
+        self.pid = child.pid
         assert child.stdin and child.stdout and child.stderr
         self._pipes = Pipes(child.stdin, child.stdout, child.stderr)
         self._output = self._errors = b""

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import BinaryIO
 
 from lognorm_audit.adapters import serving
+from lognorm_audit.adapters.repeating import answer_timed
 from lognorm_audit.contract import protocol
 from lognorm_audit.contract.protocol import Answerer, Message
 from lognorm_audit.support.errors import AuditError
@@ -57,7 +58,13 @@ def serve(name: str) -> None:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     try:
-        answer = peer.load() if peer else partial(serving.answer, import_module(LIBRARIES[name]))
+        if peer:
+            answer = partial(answer_timed, peer.load(), peer.prepare)
+        else:
+            library = import_module(LIBRARIES[name])
+            answer = partial(
+                answer_timed, partial(serving.answer, library), partial(serving.prepare, library)
+            )
     except ImportError as error:
         raise AuditError(f"cannot load {name}: {error}") from error
     answer_lines(answer, sys.stdin.buffer, replies)

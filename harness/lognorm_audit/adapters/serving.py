@@ -3,9 +3,11 @@
 import math
 import sys
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import mpmath
+import numpy as np
 
 from lognorm_audit import __version__
 from lognorm_audit.contract import protocol
@@ -36,6 +38,17 @@ def answer(library: Any, request: Message, digits: int = REFERENCE_DIGITS) -> Me
         hello = {"protocol": protocol.VERSION, "name": name, "version": __version__}
         return {"status": "ok", **hello, "accepts": list(protocol.LATER_FIELDS)}
     return or_refusal(library, lambda: reply(library, parse(request), digits)).message()
+
+
+def prepare(library: Any, message: Message) -> Callable[[], Message]:
+    """The work of `answer` with the reading already done, for timing."""
+    try:
+        request = parse(message)
+    except ValueError:
+        return partial(answer, library, message)
+    call = _Call(library, REFERENCE_DIGITS)
+    call.read_ahead(request)
+    return lambda: or_refusal(library, lambda: _OPS[type(request)](call, request)).message()
 
 
 def reply(library: Any, request: Request, digits: int = REFERENCE_DIGITS) -> Reply:
@@ -75,6 +88,15 @@ class _Call:
     def __init__(self, library: Any, digits: int) -> None:
         self.library, self.digits = library, digits
         self.is_reference = library.__name__ == "lognorm_reference"
+        self._rows: Message | None = None
+
+    def rows(self, request: Request) -> Message:
+        return self._rows or request.sample.mapped(self.number).arguments()
+
+    def read_ahead(self, request: Request) -> None:
+        """Puts the sample in the form in which the library's users have it."""
+        rows = self.rows(request)
+        self._rows = rows if self.is_reference else {key: np.array(rows[key]) for key in rows}
 
     def run(self, function: str, *arguments: Any, **options: Any) -> Any:
         if self.is_reference:
@@ -82,7 +104,7 @@ class _Call:
         return getattr(self.library, function)(*arguments, **options)
 
     def on_sample(self, function: str, request: Request, *arguments: Any, **options: Any) -> Any:
-        sample = self.library.Sample(**request.sample.mapped(self.number).arguments())
+        sample = self.library.Sample(**self.rows(request))
         return self.run(function, sample, request.model, *arguments, **self.numbers(options))
 
     def number(self, value: Any) -> Any:
