@@ -13,8 +13,9 @@ from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.requests import LimitsRequest, MethodRequest, Request
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.grading import search_faults
+from lognorm_audit.grading.conventions import is_convention
 from lognorm_audit.grading.failures import FAILURES
-from lognorm_audit.grading.mistakes import MISTAKES, Chain, Mistake, Stage, combinations
+from lognorm_audit.grading.mistakes import MISTAKES, Chain, Mistake, combinations
 from lognorm_audit.grading.scales import scales
 from lognorm_audit.grading.terms import Terms
 
@@ -180,7 +181,7 @@ def _cause(chain: Chain, request: Request) -> Cause:
     return Cause(
         ", and ".join(mistake.for_user(request) for mistake in chain),
         tuple(mistake.name for mistake in chain),
-        all(mistake.stage in (Stage.METHOD, Stage.CONVENTION) for mistake in chain),
+        all(is_convention(mistake.name, request) for mistake in chain),
     )
 
 

@@ -13,7 +13,8 @@ from lognorm_audit.contract.record import SEVERITIES, Measure, Result, Severity
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Case, RequiredCase
 from lognorm_audit.grading import digits
-from lognorm_audit.grading.attainable import at_most_attainable, attainable_digits
+from lognorm_audit.grading.attainable import at_most_attainable
+from lognorm_audit.grading.conventions import attainable_under
 from lognorm_audit.grading.diagnosis import NO_SEARCH, SINGLY, Diagnosis, Search, diagnose
 from lognorm_audit.grading.outputs import Comparison, Failure, Output, is_same
 from lognorm_audit.grading.scales import MATERIAL, scales, standard_errors
@@ -77,7 +78,9 @@ def judge(case: Case, exchange: Exchange, terms: Terms, search: Search = SINGLY)
     return Judgement(result, compared, diagnosis)
 
 
-def conditioned(case: Case, exchange: Exchange, terms: Terms) -> Case:
+def conditioned(
+    case: Case, exchange: Exchange, terms: Terms, conventions: Sequence[str] = ()
+) -> Case:
     """A case that the reference has just answered, with the attainable digits that the reply needs.
 
     They cost several more answers, and can only excuse a shortfall, so a bound serves until there
@@ -91,7 +94,7 @@ def conditioned(case: Case, exchange: Exchange, terms: Terms) -> Case:
     if result.outcome == "fail" and any(
         each.failure and each.digits >= terms.least for each in compared.values()
     ):
-        case.attainable = attainable_digits(request, case.expected)
+        case.attainable = attainable_under(request, conventions, case.expected)
     return case
 
 

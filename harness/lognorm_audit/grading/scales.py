@@ -63,6 +63,9 @@ def parameter_scales(model: str, parameters: Message, sample: Sample) -> Message
         spread = value["scale"]
         return {"shape": max(abs(value["shape"]), 1), "location": spread, "scale": spread}
     found = dict.fromkeys(("mu", "sigma"), value["sigma"])
+    if parameters.get("geometric"):  # they are exp(mu) and exp(sigma), by a declared convention
+        found = {name: value[name] * mp.log(value["sigma"]) for name in found}
+        value["mu"] = mp.log(value["mu"])
     if model == "lognormal3":
         distance = sample.smallest - value["threshold"]
         has_distance = 0 < distance < mp.inf and not parameters.get("on_bound")
@@ -125,7 +128,8 @@ def _room(request: LimitsRequest, name: str, value: Any) -> Any:
 
 def _standard_error_of_mean(request: LimitsRequest, limit: Any) -> Any:
     """s / sqrt(n) of a complete sample, carried from the normal scale to the data's at `limit`."""
-    observations = [(to_number(value), count) for value, count in request.sample.exact]
+    sample = request.sample  # which has limits only under a convention
+    observations = [(to_number(x), k) for x, k in (*sample.exact, *sample.left, *sample.right)]
     slope = 1
     if request.model != "normal":
         threshold = to_number(request.fixed.get("threshold", 0))

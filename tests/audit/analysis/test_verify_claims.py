@@ -17,7 +17,7 @@ from lognorm_audit.datafiles import Group
 from lognorm_audit.grading import diagnosis
 from lognorm_audit.grading.answers import answer as answer_of
 from lognorm_audit.grading.mistakes import MISTAKES, combinations
-from lognorm_audit.grading.mistakes.mistake import correct
+from lognorm_audit.grading.mistakes.arithmetic import correct
 from lognorm_fit import Sample
 from tests.audit.user_files import (
     BEARINGS,
@@ -120,7 +120,7 @@ def test_another_convention_is_not_called_wrong_and_its_option_is_given():
     shown = run("verify - --method ros --claim mean=7.058894", FOUR_LIMITS)
     assert (shown.exit_code, "wrong" in shown.stdout) == (1, False)
     assert "3/8 (--plotting-constant 0.375)" in shown.stdout
-    assert "The claim is wrong." in run(f"verify - --claim ucl={COX:.3f}", BEARINGS).stdout
+    assert "wrong" not in run(f"verify - --claim ucl={COX:.3f}", BEARINGS).stdout
 
 
 def test_a_cause_that_could_match_by_chance_is_not_named():

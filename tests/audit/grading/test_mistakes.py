@@ -7,12 +7,15 @@ import pytest
 from scipy import stats
 
 from lognorm_audit.adapters.adapter import Exchange
+from lognorm_audit.contract.catalogue.conventions import CONVENTIONS
+from lognorm_audit.contract.numbers import mp, to_number
 from lognorm_audit.contract.parsing import parse
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.contract.vectors import Case
+from lognorm_audit.grading.conventions import attainable_under, declared
 from lognorm_audit.grading.judge import grade
 from lognorm_audit.grading.mistakes import MISTAKES, combinations
-from lognorm_audit.grading.mistakes import mistake as made
+from lognorm_audit.grading.mistakes import arithmetic as made
 from lognorm_audit.grading.scales import scales
 from tests.audit.user_files import DOCS, NO_MAXIMUM
 
@@ -65,6 +68,10 @@ REQUESTS = [
     limit("prediction"),
     limit("exceedance", above=15),
     limit("mean", NONDETECTS),
+    limit("mean", TYPE_II, scheme="type-1"),
+    limit("mean", TYPE_II, scheme="type-2"),
+    limit("prediction", retest=[1, 2]),
+    fit(TYPE_II, method="rank-regression"),
     moments("ros"),
     moments("ros", ONE_LIMIT),
     moments("ros", plotting_constant=0.375),
@@ -220,7 +227,52 @@ def test_a_wild_request_raises_nothing(request_):
     assert all(outputs for _, outputs in combinations(parse(request_), MISTAKES.values(), 2))
 
 
-def test_the_manual_lists_every_mistake():
-    page = (DOCS / "mistakes.md").read_text("utf-8")
-    rows = [f"| `{name}` | {mistake.sentence} |" for name, mistake in MISTAKES.items()]
-    assert [row for row in rows if row not in page] == []
+def test_the_manual_lists_every_convention_and_every_slip():
+    conventions, slips = (DOCS / "mistakes.md").read_text("utf-8").split("## Slips")
+    assert CONVENTIONS.keys() <= MISTAKES.keys()
+    for name, mistake in MISTAKES.items():
+        if name in CONVENTIONS:
+            assert f"| `{name}` | {CONVENTIONS[name].words} |" in conventions
+        else:
+            assert f"| `{name}` | {mistake.sentence} |" in slips
+
+
+@pytest.mark.lengthy
+def test_a_convention_is_the_same_on_the_reference_as_in_float64():
+    remaining = set(CONVENTIONS)
+    for name, request, reply in every_reply():
+        if name in remaining:
+            remaining.remove(name)
+            asked = parse(request)
+            precise, followed = declared(asked, [name], digits=15)
+            assert followed == (name,)
+            for output in asked.required_outputs:
+                assert float(precise.outputs[output]) == pytest.approx(reply[output], 1e-8), name
+    assert remaining == WITHOUT_MLE
+
+
+def test_a_convention_has_the_references_digits():
+    """For 1, 2, 6, Chebyshev's limit at the level 3/4 is 3 + sqrt(3) sqrt(7/3)."""
+    request = parse(limit("mean", {"exact": [1, 2, 6]}, level=0.75))
+    reply, _ = declared(request, ["chebyshev"])
+    assert abs(to_number(reply.outputs["upper"]) - 3 - mp.sqrt(7)) < 1e-45
+    assert 14 < attainable_under(request, ["chebyshev"], reply.message())["upper"] < 16
+
+
+def test_conventions_are_followed_together_and_one_of_two_rivals():
+    sample = {"exact": [0.80, 0.92, 1.05, 1.10, 1.45, 2.00, 2.50], "left": [[0.75, 3]]}
+    request = parse(limit("quantile", sample, p=0.95, level=0.7))
+    names = ["rounded-factor", "natrella", "cox", "parameters-by-rank-regression"]
+    reply, followed = declared(request, names, digits=15)
+    assert followed == ("parameters-by-rank-regression", "rounded-factor")
+    # EN 689's table has 2.005 for ten values.
+    assert math.log(float(reply.outputs["upper"])) == pytest.approx(
+        -0.024352 + 2.005 * 0.621081, 1e-6
+    )
+
+
+def test_a_gm_and_gsd_have_scales_of_their_own():
+    request = parse(fit({"exact": [0.001, 0.002, 0.004]}))
+    reply, _ = declared(request, ["geometric", "divisor"])
+    found = [float(scale) for scale in scales(request, reply.outputs).values()]
+    assert found == pytest.approx([0.002 * math.log(2), 2 * math.log(2)])

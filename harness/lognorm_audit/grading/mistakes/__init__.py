@@ -9,8 +9,8 @@ Each mistake turns a request into the outputs that software with that mistake wo
 >>> MISTAKES["half-limit"].reply(request) is None
 True
 
-A "mistake" is any way of answering other than the one that was asked for. Many are sound methods
-or conventions in their own right. They are made in float64, and never decide a verdict.
+A "mistake" is any way of answering other than the one that was asked for. Those that the catalogue
+lists as conventions are sound in their own right, and the rest are slips.
 """
 
 from lognorm_audit.grading.mistakes import (

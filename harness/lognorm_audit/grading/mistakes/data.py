@@ -1,6 +1,5 @@
 """Mistakes in reading the sample."""
 
-import math
 from collections.abc import Callable
 
 from msgspec.structs import replace
@@ -8,12 +7,17 @@ from msgspec.structs import replace
 from lognorm_audit.contract.catalogue.limits import EXACT_KIND
 from lognorm_audit.contract.requests import LimitsRequest, MomentsRequest, Request
 from lognorm_audit.contract.samples import Sample
-from lognorm_audit.grading.mistakes.mistake import (
-    Mistake,
-    Stage,
+from lognorm_audit.grading.mistakes.arithmetic import (
+    as_input,
+    number,
     require,
+    require_unless_declared,
+    sqrt,
 )
-from lognorm_audit.grading.mistakes.samples import own_moments
+from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
+from lognorm_audit.grading.mistakes.samples import (
+    own_moments,
+)
 
 Change = Callable[[Sample], Sample]
 
@@ -29,7 +33,11 @@ def _misread(
 ) -> Mistake:
     def ask(request: Request) -> Request:
         sample = change(request.sample)
-        require(sample != request.sample)
+        if sample == request.sample:
+            # Who substitutes for nondetects takes the plain mean of a sample that has none.
+            require_unless_declared(False)
+            require(isinstance(request, MomentsRequest))
+            return own_moments(sample)
         is_filled_in = sample.is_complete and not request.sample.is_complete
         return _for_complete(request, sample) if is_filled_in else request.but(sample=sample)
 
@@ -42,13 +50,15 @@ def _for_complete(request: Request, sample: Sample) -> Request:
     if isinstance(request, MomentsRequest):
         return own_moments(sample)
     if isinstance(request, LimitsRequest) and request.kind.needs_mu_and_sigma:
-        return request.but(sample=sample, kind=EXACT_KIND)
+        return request.but(sample=sample, kind=EXACT_KIND, scheme=None)
     return request.but(sample=sample)
 
 
-def _substituted(factor: float) -> Change:
+def _substituted(square: float) -> Change:
+    """`square` is that of the limit's factor, so that it is exact."""
+
     def change(sample: Sample) -> Sample:
-        substitutes = tuple((factor * limit, count) for limit, count in sample.left)
+        substitutes = tuple((as_input(sqrt(square) * number(c)), k) for c, k in sample.left)
         return replace(sample, exact=sample.exact + substitutes, left=())
 
     return change
@@ -74,7 +84,7 @@ def _one_side_as_exact(side: str) -> Change:
 
 
 def _midpoints(sample: Sample) -> Sample:
-    middles = tuple((start / 2 + end / 2, count) for start, end, count in sample.interval)
+    middles = tuple((as_input(number(a) / 2 + number(b) / 2), k) for a, b, k in sample.interval)
     return replace(sample, exact=sample.exact + middles, interval=())
 
 
@@ -100,12 +110,12 @@ MISTAKES = [
     _misread(
         "half-limit",
         "half the detection limit was substituted for each nondetect",
-        _substituted(0.5),
+        _substituted(1 / 4),
     ),
     _misread(
         "limit-over-root-2",
         "the detection limit over sqrt(2) was substituted for each nondetect",
-        _substituted(math.sqrt(0.5)),
+        _substituted(1 / 2),
     ),
     _misread("zero-substituted", "zero was substituted for each nondetect", _substituted(0)),
     _misread(

@@ -1,19 +1,24 @@
 """Mistakes in computing or reporting mu, sigma and the log-likelihood."""
 
-import math
 from collections.abc import Callable
 
 from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.requests import FitRequest, LikelihoodRequest, LimitsRequest, Request
 from lognorm_audit.grading.answers import implied_moments
-from lognorm_audit.grading.mistakes.mistake import (
-    Mistake,
+from lognorm_audit.grading.mistakes.arithmetic import (
     Outputs,
-    Stage,
+    Real,
+    exp,
+    log,
+    number,
     numbers,
     require,
+    sqrt,
 )
-from lognorm_audit.grading.mistakes.samples import estimate_at, summary
+from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
+from lognorm_audit.grading.mistakes.samples import (
+    with_estimate_at,
+)
 
 _LOGNORMAL = ("lognormal", "lognormal3")
 
@@ -23,40 +28,43 @@ def _parameters(request: Request, reply: Outputs) -> Outputs:
     return numbers(**{name: reply[name] for name in PARAMETERS[request.model]})
 
 
+def _covariance_times(reply: Outputs, factor: Real) -> Outputs:
+    rows = reply.get("covariance", [])
+    return {"covariance": [[factor * entry for entry in row] for row in rows]} if rows else {}
+
+
 def _divisor(request: FitRequest | LimitsRequest, reply: Outputs) -> Outputs:
-    n = request.sample.n
-    stretch = math.sqrt(n / (n - 1))
-    if isinstance(request, FitRequest):
-        require(request.method.maximises_likelihood)
-        return _parameters(request, reply) | {"sigma": reply["sigma"] * stretch}
-    # Exact limits do have that divisor, but the estimate beside them is still the MLE.
-    require("estimate" in reply)
-    _, mean, sd = summary(request)
-    return numbers(
-        **estimate_at(request, mean, sd), **{side: reply[side] for side in request.sides}
-    )
+    if isinstance(request, LimitsRequest):
+        # Exact limits do have that divisor, but the estimate beside them is still the MLE.
+        require("estimate" in reply)
+        return with_estimate_at(request, reply)
+    require(request.method.maximises_likelihood)
+    ratio = number(request.sample.n) / (request.sample.n - 1)
+    stretched = _parameters(request, reply) | {"sigma": reply["sigma"] * sqrt(ratio)}
+    return stretched | (_covariance_times(reply, ratio) if request.has_two_parameters else {})
 
 
 def _base_10(request: FitRequest | LimitsRequest, reply: Outputs) -> Outputs:
     require(request.model in _LOGNORMAL)
     if isinstance(request, FitRequest):
-        decimal = {name: reply[name] / math.log(10) for name in ("mu", "sigma")}
-        return _parameters(request, reply) | decimal
+        decimal = _parameters(request, reply) | {k: reply[k] / log(10) for k in ("mu", "sigma")}
+        factor = 1 / log(10) ** 2
+        return decimal | (_covariance_times(reply, factor) if request.has_two_parameters else {})
     require(request.quantity.name in ("mu", "sigma"))
-    names = request.required_outputs
-    return numbers(**{name: float(reply[name]) / math.log(10) for name in names})
+    names = reply.keys() & {*request.required_outputs, "standard_error"}
+    return {name: number(reply[name]) / log(10) for name in names}
 
 
 def _without_jacobian(request: Request, reply: Outputs) -> Outputs:
     require(request.model in _LOGNORMAL and "loglik" in reply)
     parameters = request.parameters if isinstance(request, LikelihoodRequest) else reply
-    threshold = parameters.get("threshold", 0)
-    jacobian = sum(count * math.log(x - threshold) for x, count in request.sample.exact)
-    return reply | {"loglik": float(reply["loglik"]) + jacobian}
+    threshold = number(parameters.get("threshold", 0))
+    jacobian = sum(count * log(number(x) - threshold) for x, count in request.sample.exact)
+    return reply | {"loglik": number(reply["loglik"]) + jacobian}
 
 
 def _misreported(
-    name: str, sentence: str, change: Callable[[float, float], Outputs], of_logarithms: bool = False
+    name: str, sentence: str, change: Callable[[Real, Real], Outputs], of_logarithms: bool = False
 ) -> Mistake:
     def tell(request: Request, reply: Outputs) -> Outputs:
         require(request.model in _LOGNORMAL or not of_logarithms)
@@ -100,7 +108,7 @@ MISTAKES = [
         lambda _, sigma: {"sigma": sigma * sigma},
     ),
     _misreported(
-        "log-sigma", "ln(sigma) was given for sigma", lambda _, sigma: {"sigma": math.log(sigma)}
+        "log-sigma", "ln(sigma) was given for sigma", lambda _, sigma: {"sigma": log(sigma)}
     ),
     _misreported(
         "mu-sigma-swapped",
@@ -110,13 +118,13 @@ MISTAKES = [
     _misreported(
         "exp-mu",
         "exp(mu), which is SciPy's scale, was given for mu",
-        lambda mu, _: {"mu": math.exp(mu)},
+        lambda mu, _: {"mu": exp(mu)},
         of_logarithms=True,
     ),
     _misreported(
         "geometric",
         "the geometric mean and geometric standard deviation were given",
-        lambda mu, sigma: {"mu": math.exp(mu), "sigma": math.exp(sigma)},
+        lambda mu, sigma: {"mu": exp(mu), "sigma": exp(sigma), "geometric": True},
         of_logarithms=True,
     ),
     Mistake(

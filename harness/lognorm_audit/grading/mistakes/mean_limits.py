@@ -1,49 +1,53 @@
 """Other limits on the mean than Land's, Student's or the likelihood's."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
-
-from scipy.special import ndtri, stdtrit
 
 from lognorm_audit.contract.catalogue.limits import MEAN
 from lognorm_audit.contract.catalogue.methods import KAPLAN_MEIER, MVUE, ROS, Method
 from lognorm_audit.contract.catalogue.models import COMPLETE
-from lognorm_audit.contract.requests import LimitsRequest, MomentsRequest
-from lognorm_audit.grading.mistakes.mistake import (
-    Mistake,
+from lognorm_audit.contract.requests import LimitsRequest, MomentsRequest, Request
+from lognorm_audit.grading.mistakes.arithmetic import (
     Outputs,
-    Stage,
+    Real,
     correct,
+    number,
     require,
+    require_unless_declared,
+    sqrt,
 )
-from lognorm_audit.grading.mistakes.samples import from_normal, own_moments, summary, with_limits
+from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
+from lognorm_audit.grading.mistakes.samples import (
+    detects,
+    from_normal,
+    level,
+    own_moments,
+    student,
+    summary,
+    with_limits,
+    z_of,
+)
 
-Critical = Callable[[LimitsRequest], float]  # how many standard errors out a limit lies
-
-
-def _z(request: LimitsRequest) -> float:
-    return float(ndtri(request.one_sided_level))
-
-
-def _t(request: LimitsRequest) -> float:
-    return float(stdtrit(request.sample.n - 1, request.one_sided_level))
-
-
-def _t_of_detects(request: LimitsRequest) -> float:
-    detects = sum(count for _, count in request.sample.exact)
-    return float(stdtrit(detects - 1, request.one_sided_level))
+Critical = Callable[[LimitsRequest], Real]  # how many standard errors out a limit lies
 
 
-def _chebyshev(request: LimitsRequest) -> float:
-    return math.sqrt(1 / (1 - request.one_sided_level) - 1)
+def _t(request: LimitsRequest) -> Real:
+    return student(request.sample.n - 1, level(request))
+
+
+def _t_of_detects(request: LimitsRequest) -> Real:
+    return student(detects(request) - 1, level(request))
+
+
+def _chebyshev(request: LimitsRequest) -> Real:
+    return sqrt(1 / (1 - level(request)) - 1)
 
 
 def _on_logarithms(
     name: str,
     sentence: str,
     critical: Critical,
-    formula: Callable[[int, float], tuple[float, float]],
+    formula: Callable[[int, Real], tuple[Real, Real]],
 ) -> Mistake:
     """`formula` takes n and s^2, and gives what is added to m and the variance of the sum."""
 
@@ -51,7 +55,7 @@ def _on_logarithms(
         require(request.quantity == MEAN and request.model != "normal")
         n, mean, sd = summary(request)
         shift, variance = formula(n, sd**2)
-        reach = critical(request) * math.sqrt(variance)
+        reach = critical(request) * sqrt(variance)
         return with_limits(
             request, reply, lambda sign: from_normal(request, mean + shift + sign * reach)
         )
@@ -59,7 +63,7 @@ def _on_logarithms(
     return Mistake(name, sentence, Stage.FORMULA, ("limits",), tell=tell)
 
 
-def _cox(n: int, variance: float) -> tuple[float, float]:
+def _cox(n: int, variance: Real) -> tuple[Real, Real]:
     return variance / 2, variance / n + variance**2 / (2 * (n - 1))
 
 
@@ -70,11 +74,12 @@ def _about_moments(name: str, sentence: str, method: Method | None, critical: Cr
         require(request.quantity == MEAN and not request.fixed)
         if method is None:
             return own_moments(request.sample)
-        require(method.samples == COMPLETE or request.sample.left)
+        require_unless_declared(method.samples == COMPLETE or request.sample.left)
+        require(method.samples != COMPLETE or request.sample.is_complete)
         return MomentsRequest(model=request.model, sample=request.sample, method=method)
 
     def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
-        error = reply.get("standard_error", reply["sd"] / math.sqrt(request.sample.n))
+        error = reply.get("standard_error", reply["sd"] / sqrt(request.sample.n))
         reach = critical(request) * error
         estimate = {"estimate": reply["mean"]}
         return with_limits(request, estimate, lambda sign: reply["mean"] + sign * reach)
@@ -82,24 +87,67 @@ def _about_moments(name: str, sentence: str, method: Method | None, critical: Cr
     return Mistake(name, sentence, Stage.METHOD, ("limits",), ask, tell)
 
 
+def _on_least_limit(
+    name: str, sentence: str, critical: Critical, error: Callable[[Request, Outputs], Real]
+) -> Mistake:
+    """About the Kaplan-Meier mean with its lowest mass on the least limit, as ProUCL has it."""
+    plain = _about_moments(name, sentence, KAPLAN_MEIER, critical)
+
+    def tell(request: LimitsRequest, _: Outputs) -> Outputs:
+        usual = correct(plain.ask(request))
+        lower = correct(plain.ask(request).but(options={"lowest": "limit"}))
+        require_unless_declared(lower["mean"] != usual["mean"])
+        errors = {"detect": usual["standard_error"], "limit": lower["standard_error"]}
+        return plain.tell(request, lower | {"standard_error": error(request, errors)})
+
+    return replace(plain, tell=tell)
+
+
 def _as_proucl(name: str, limit: str, critical: Critical) -> Mistake:
-    """Inferred from ProUCL 5.2's limit for Beal's lead data, as EnvStats' manual quotes it."""
-    plain = _about_moments(name, "", KAPLAN_MEIER, critical)
-
-    def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
-        lower = correct(plain.ask(request).but(options={"lowest": "limit"}))["mean"]
-        require(lower != reply["mean"])
-        return plain.tell(request, reply | {"mean": lower})
-
+    """One of two standard errors that give ProUCL 5.2's limit for Beal's lead data."""
     sentence = (
         f"it is {limit} about the Kaplan-Meier mean, with the lowest mass on the least limit for "
-        "the mean but not for its standard error, as in ProUCL"
+        "the mean but not for its standard error"
     )
-    return replace(plain, sentence=sentence, tell=tell)
+    made = _on_least_limit(
+        name, f"{sentence}, as in ProUCL", critical, lambda _, errors: errors["detect"]
+    )
+    return replace(made, particular=lambda _: sentence)
+
+
+def _as_stand(name: str, limit: str, critical: Critical) -> Mistake:
+    """The other. Its variance has D / (D - 1) for D detects; ours counts that mass with them."""
+
+    def error(request: Request, errors: Outputs) -> Real:
+        least, real = min(request.sample.values), detects(request)
+        counted = real + sum(count for limit, count in request.sample.left if limit == least)
+        return errors["limit"] * sqrt(number(real * (counted - 1)) / ((real - 1) * counted))
+
+    sentence = (
+        f"it is {limit} about the Kaplan-Meier mean, with the lowest mass on the least limit and "
+        "the variance times D / (D - 1) for D detects, as in STAND"
+    )
+    return _on_least_limit(name, sentence, critical, error)
+
+
+def _for_skewness(
+    name: str, sentence: str, critical: Critical, multiple: Callable[[Real], Real]
+) -> Mistake:
+    """About the sample mean, moved by a multiple of its third moment over 6 n s^2."""
+    plain = _about_moments(name, sentence, None, critical)
+
+    def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
+        n, mean = request.sample.n, reply["mean"]
+        cubes = sum(count * (number(x) - mean) ** 3 for x, count in request.sample.exact)
+        third = n * cubes / ((n - 1) * (n - 2))
+        shift = multiple(critical(request)) * third / (6 * n * reply["sd"] ** 2)
+        return plain.tell(request, reply | {"mean": mean + shift}) | {"estimate": mean}
+
+    return replace(plain, tell=tell)
 
 
 MISTAKES = [
-    _on_logarithms("cox", "Cox's approximation was used for Land's limit", _z, _cox),
+    _on_logarithms("cox", "Cox's approximation was used for Land's limit", z_of, _cox),
     _on_logarithms(
         "cox-with-t", "Cox's approximation, with Student's t, was used for Land's limit", _t, _cox
     ),
@@ -137,7 +185,7 @@ MISTAKES = [
         _t_of_detects,
     ),
     _about_moments(
-        "kaplan-meier-z", "it is the normal limit about the Kaplan-Meier mean", KAPLAN_MEIER, _z
+        "kaplan-meier-z", "it is the normal limit about the Kaplan-Meier mean", KAPLAN_MEIER, z_of
     ),
     _about_moments(
         "kaplan-meier-chebyshev",
@@ -146,7 +194,17 @@ MISTAKES = [
         _chebyshev,
     ),
     _as_proucl("proucl-t", "Student's limit", _t),
-    _as_proucl("proucl-z", "the normal limit", _z),
+    _as_proucl("proucl-z", "the normal limit", z_of),
     _as_proucl("proucl-chebyshev", "Chebyshev's limit", _chebyshev),
+    _as_stand("stand-t", "Student's limit", _t),
+    _as_stand("stand-z", "the normal limit", z_of),
+    _as_stand("stand-chebyshev", "Chebyshev's limit", _chebyshev),
+    _for_skewness("modified-t", "it is Johnson's t limit, modified for skewness", _t, lambda _: 1),
+    _for_skewness(
+        "adjusted-clt",
+        "it is Chen's normal limit, adjusted for skewness",
+        z_of,
+        lambda z: 1 + 2 * z**2,
+    ),
     _about_moments("ros-t", "it is Student's limit about the ROS mean", ROS, _t),
 ]

@@ -1,11 +1,24 @@
 """Another method, model or kind of limit than the one that was asked for."""
 
-import math
+from collections.abc import Callable
 
-from scipy.special import ndtri, stdtrit
-
-from lognorm_audit.contract.catalogue.limits import EXCEEDANCE, KINDS, Kind
-from lognorm_audit.contract.catalogue.methods import KAPLAN_MEIER, METHODS, MLE, ROS, Method
+from lognorm_audit.contract.catalogue.limits import (
+    EXCEEDANCE,
+    KINDS,
+    TYPE_ONE,
+    TYPE_TWO,
+    Kind,
+)
+from lognorm_audit.contract.catalogue.methods import (
+    KAPLAN_MEIER,
+    METHODS,
+    MLE,
+    OPTIONS,
+    RANK_REGRESSION,
+    ROS,
+    Method,
+    Setting,
+)
 from lognorm_audit.contract.requests import (
     FitRequest,
     LimitsRequest,
@@ -13,19 +26,23 @@ from lognorm_audit.contract.requests import (
     MomentsRequest,
     Request,
 )
-from lognorm_audit.grading.mistakes.mistake import (
-    Mistake,
+from lognorm_audit.grading.mistakes.arithmetic import (
     Outputs,
-    Stage,
     correct,
+    exp,
     numbers,
     require,
+    require_unless_declared,
 )
+from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
 from lognorm_audit.grading.mistakes.samples import (
-    Summary,
-    exact_limits_from,
+    detects,
+    fit_of,
+    level,
     on_normal_scale,
+    student,
     with_limits,
+    z_of,
 )
 
 _MISTAKEN_FOR = {
@@ -38,12 +55,13 @@ _NONPARAMETRIC = {KAPLAN_MEIER: "Kaplan-Meier", ROS: "ROS"}
 
 def _other_method(other: Method) -> Mistake:
     def ask(request: FitRequest) -> Request:
-        require(other != request.method and request.model in other.models)
-        require(not (other.is_mle_when_complete and request.sample.is_complete))
+        require(request.model in other.models)
+        require_unless_declared(other != request.method)
+        require_unless_declared(not (other.is_mle_when_complete and request.sample.is_complete))
         if other.maximises_likelihood and other != MLE:
             # The iterative procedures are slow, and add nothing where the MLE exists.
-            require(not _has_answer(request.but(method=MLE, options={})))
-        return request.but(method=other, options={})
+            require_unless_declared(not _has_answer(request.but(method=MLE, options={})))
+        return request if other == request.method else request.but(method=other, options={})
 
     return Mistake(
         f"method-{other.name}",
@@ -65,14 +83,17 @@ def _has_answer(request: Request) -> bool:
 
 def _other_model(other: str) -> Mistake:
     def ask(request: Request) -> Request:
-        require(other in _MISTAKEN_FOR.get(request.model, ()))
+        require(other in (request.model, *_MISTAKEN_FOR.get(request.model, ())))
+        require_unless_declared(other != request.model)
         require(request.op == "fit" or other != "lognormal3")
-        require(not isinstance(request, MethodRequest) or request.method.needs_model)
+        require_unless_declared(
+            not isinstance(request, MethodRequest) or request.method.needs_model
+        )
         return request.but(model=other)
 
     def tell(request: Request, reply: Outputs) -> Outputs:
         lacks_threshold = (request.op, request.model) == ("fit", "lognormal3")
-        return reply | {"threshold": 0.0} if lacks_threshold else reply
+        return numbers(threshold=0) | reply if lacks_threshold else reply
 
     def particular(request: Request) -> str:
         return f"it is the {'limit' if request.op == 'limits' else 'estimate'} of --model {other}"
@@ -81,7 +102,7 @@ def _other_model(other: str) -> Mistake:
     return Mistake(
         f"model-{other}",
         sentence,
-        Stage.METHOD,
+        Stage.MODEL,
         ("fit", "limits", "moments"),
         ask,
         tell,
@@ -91,8 +112,8 @@ def _other_model(other: str) -> Mistake:
 
 def _other_kind(other: Kind) -> Mistake:
     def ask(request: LimitsRequest) -> Request:
-        require(other != request.kind)
-        return request.but(kind=other)
+        require_unless_declared(other != request.kind)
+        return request.but(kind=other, scheme=request.scheme if other.takes_scheme else None)
 
     sentence = f"{other.words} limits were given, not the kind that was asked for"
     return Mistake(
@@ -106,48 +127,75 @@ def _other_kind(other: Kind) -> Mistake:
     )
 
 
+def _other_scheme(other: str) -> Mistake:
+    def ask(request: LimitsRequest) -> Request:
+        require(request.kind.takes_scheme and not request.sample.is_complete)
+        require_unless_declared(request.scheme not in (None, other))
+        return request.but(scheme=other)
+
+    sentence = f"it is the limit for another censoring scheme, {other}"
+    option = f"--scheme {other}"
+    return Mistake(f"scheme-{other}", sentence, Stage.METHOD, ("limits",), ask, option=option)
+
+
 def _wald(request: LimitsRequest) -> Request:
-    return request.but(kind=KINDS["wald"])
+    return request.but(kind=KINDS["wald"], scheme=None)
 
 
 def _wald_on_own_scale(request: LimitsRequest, reply: Outputs) -> Outputs:
-    require(request.is_positive and "standard_error" in reply)
-    reach = ndtri(request.one_sided_level) * reply["standard_error"]
+    require("standard_error" in reply)
+    require_unless_declared(request.is_positive)
+    reach = z_of(request) * reply["standard_error"]
     return with_limits(request, reply, lambda sign: reply["estimate"] + sign * reach)
 
 
-def _wald_with_t(request: LimitsRequest, reply: Outputs) -> Outputs:
-    require("standard_error" in reply and request.quantity != EXCEEDANCE)
-    reach = stdtrit(request.sample.n - 1, request.one_sided_level) * reply["standard_error"]
-    estimate = reply["estimate"]
-    if request.is_positive:
-        return with_limits(
-            request, reply, lambda sign: estimate * math.exp(sign * reach / estimate)
-        )
-    return with_limits(request, reply, lambda sign: estimate + sign * reach)
+def _wald_with_t(name: str, degrees: str, size: Callable[[Request], int]) -> Mistake:
+    def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
+        require("standard_error" in reply and request.quantity != EXCEEDANCE)
+        reach = student(size(request) - 1, level(request)) * reply["standard_error"]
+        estimate = reply["estimate"]
+        if request.is_positive:
+            return with_limits(request, reply, lambda sign: estimate * exp(sign * reach / estimate))
+        return with_limits(request, reply, lambda sign: estimate + sign * reach)
+
+    sentence = f"Wald limits were given, with Student's t on {degrees} degrees of freedom"
+    return Mistake(name, sentence, Stage.METHOD, ("limits",), _wald, tell)
 
 
-def _fit_of_censored(request: Request) -> Request:
-    require(not request.sample.is_complete and request.model != "extended")
-    return FitRequest(model=request.model, sample=request.sample, fixed=request.fixed)
+def _detects_if_fewer(request: Request) -> int:
+    require_unless_declared(not request.sample.is_complete)
+    return detects(request)
 
 
-def _limits_from_mle(request: LimitsRequest, reply: Outputs) -> Outputs:
-    return exact_limits_from(request, Summary(request.sample.n, reply["mu"], reply["sigma"]))
+def _in_formula_for_complete(name: str, estimate: str, method: Method) -> Mistake:
+    def ask(request: Request) -> Request:
+        require(not request.sample.is_complete and request.has_two_parameters)
+        return fit_of(request).but(method=method)
+
+    sentence = f"{estimate} was put into the formula for a complete sample"
+    return Mistake(name, sentence, Stage.METHOD, ("limits",), ask, gives_summary=True)
+
+
+def _of_ranks(name: str, words: str, option: str, value: Setting, stage: Stage) -> Mistake:
+    def ask(request: FitRequest) -> Request:
+        require(request.method == RANK_REGRESSION)
+        require_unless_declared((request.method.defaults | dict(request.options))[option] != value)
+        return request.but(options={**request.options, option: value})
+
+    flag = f"{OPTIONS[option].flag} {value}"
+    return Mistake(name, f"rank regression had {words}", stage, ("fit",), ask, option=flag)
 
 
 def _from_moments(method: Method) -> Mistake:
     """Mu and sigma by a method of moments on the normal scale, and any limit as if complete."""
 
     def ask(request: Request) -> Request:
-        require(request.sample.left)
+        require_unless_declared(request.sample.left)
         require(request.has_two_parameters)
         return MomentsRequest(model="normal", sample=on_normal_scale(request), method=method)
 
-    def tell(request: FitRequest | LimitsRequest, reply: Outputs) -> Outputs:
-        if isinstance(request, FitRequest):
-            return numbers(**request.fixed, mu=reply["mean"], sigma=reply["sd"])
-        return exact_limits_from(request, Summary(request.sample.n, reply["mean"], reply["sd"]))
+    def tell(request: Request, reply: Outputs) -> Outputs:
+        return numbers(**request.fixed, mu=reply["mean"], sigma=reply["sd"])
 
     estimated = f"mu and sigma were estimated by {_NONPARAMETRIC[method]}"
     used = f"{estimated}, then put into the formula for a complete sample"
@@ -159,6 +207,7 @@ def _from_moments(method: Method) -> Mistake:
         ask,
         tell,
         lambda request: used if request.op == "limits" else None,
+        gives_summary=True,
     )
 
 
@@ -174,21 +223,19 @@ MISTAKES = [
         _wald,
         _wald_on_own_scale,
     ),
-    Mistake(
-        "wald-with-t",
-        "Wald limits were given, with Student's t on n - 1 degrees of freedom",
-        Stage.METHOD,
-        ("limits",),
-        _wald,
-        _wald_with_t,
+    _wald_with_t("wald-with-t", "n - 1", lambda request: request.sample.n),
+    _wald_with_t("wald-with-t-of-detects", "the detects'", _detects_if_fewer),
+    *map(_other_scheme, (TYPE_ONE, TYPE_TWO)),
+    _in_formula_for_complete("mle-as-complete", "the censored MLE", MLE),
+    _in_formula_for_complete(
+        "parameters-by-rank-regression", "the line of rank regression", RANK_REGRESSION
     ),
-    Mistake(
-        "mle-as-complete",
-        "the censored MLE was put into the formula for a complete sample",
-        Stage.METHOD,
-        ("limits",),
-        _fit_of_censored,
-        _limits_from_mle,
+    _of_ranks("median-ranks", "exact median ranks", "positions", "median", Stage.CONVENTION),
+    _of_ranks("benard-ranks", "Benard's positions", "positions", 0.3, Stage.CONVENTION),
+    _of_ranks("hazen-ranks", "Hazen's positions", "positions", 0.5, Stage.CONVENTION),
+    _of_ranks("mean-ranks", "the positions i/(n + 1)", "positions", 0, Stage.CONVENTION),
+    _of_ranks(
+        "scores-as-response", "the scores as the response", "regress", "scores", Stage.FORMULA
     ),
     *map(_from_moments, _NONPARAMETRIC),
 ]

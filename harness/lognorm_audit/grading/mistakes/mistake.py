@@ -7,12 +7,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-import lognorm_fit
-from lognorm_audit.contract.requests import LimitsRequest, MomentsRequest, Request
-from lognorm_audit.grading.answers import answer
+from lognorm_audit.contract.requests import LimitsRequest, Request
+from lognorm_audit.grading.mistakes.arithmetic import (
+    NoAnswerError,
+    Outputs,
+    correct,
+    on_reference,
+)
+from lognorm_audit.grading.mistakes.samples import Summary, as_if_complete, with_estimate_at
 
 T = TypeVar("T")
-Outputs = dict[str, Any]  # of an `ok` reply, in float64
 
 
 class Stage(IntEnum):
@@ -20,19 +24,11 @@ class Stage(IntEnum):
 
     QUESTION = 1
     DATA = 2
-    METHOD = 3
-    CONVENTION = 4
-    REPORTING = 5
-    FORMULA = 6
-
-
-class NotApplicableError(ValueError):
-    """The mistake cannot be made on this request."""
-
-
-def require(condition: object) -> None:
-    if not condition:
-        raise NotApplicableError
+    MODEL = 3
+    METHOD = 4
+    CONVENTION = 5
+    REPORTING = 6
+    FORMULA = 7
 
 
 @dataclass(frozen=True)
@@ -43,7 +39,7 @@ class Mistake:
     """
 
     name: str  # also the kind of failure that the gate records
-    sentence: str
+    sentence: str  # signed reports hold it, so a released one stays as it is
     stage: Stage
     ops: tuple[str, ...]
     # Each function takes the type of request that `ops` implies.
@@ -51,6 +47,8 @@ class Mistake:
     tell: Callable[[Any, Outputs], Outputs] = lambda _, reply: reply
     particular: Callable[[Any], str | None] = lambda _: None  # a closer sentence, if any
     option: str = ""  # with which `fit` and `verify` do the same on purpose
+    # Whether `tell` gives mu and sigma, from which limits follow as if they were m and s.
+    gives_summary: bool = False
 
     def reply(self, request: Request) -> Outputs | None:
         """The outputs with this mistake; None if it does not apply or leaves no answer."""
@@ -63,20 +61,18 @@ class Mistake:
 
 
 Chain = tuple[Mistake, ...]
+Made = tuple[Chain, Outputs]
 
 
-def combinations(
-    request: Request, mistakes: Iterable[Mistake], most: int
-) -> Iterator[tuple[Chain, Outputs]]:
-    """Each reply that 1 to `most` of the mistakes would give, at most one from each stage."""
+def combinations(request: Request, mistakes: Iterable[Mistake], most: int) -> Iterator[Made]:
+    """In float64, each reply that 1 to `most` of the mistakes would give, one to a stage."""
     listed = list(mistakes)
     stages = [[mistake for mistake in listed if mistake.stage == stage] for stage in Stage]
-    return ((chain, reply) for chain, reply in _replies(request, stages, most) if chain)
+    with on_reference(None):
+        return iter([made for made in _replies(request, stages, most) if made[0]])
 
 
-def _replies(
-    request: Request, stages: Sequence[Sequence[Mistake]], most: int
-) -> list[tuple[Chain, Outputs]]:
+def _replies(request: Request, stages: Sequence[Sequence[Mistake]], most: int) -> list[Made]:
     if not stages or most == 0:
         outputs = _attempt(correct, request)
         return [((), outputs)] if outputs else []
@@ -88,9 +84,21 @@ def _replies(
             continue
         answers = unchanged if asked is request else _replies(asked, stages[1:], most - 1)
         for chain, right in answers:
-            if len(chain) < most and (reply := _attempt(mistake.tell, request, right)):
+            if len(chain) >= most or not (reply := _attempt(mistake.tell, request, right)):
+                continue
+            if not (mistake.gives_summary and isinstance(request, LimitsRequest)):
                 found.append(((mistake, *chain), reply))
+            elif complete := _attempt(as_if_complete, request, _summary(request, reply)):
+                found += [
+                    ((mistake, *chain, *formula), limits)
+                    for formula, outputs in _replies(complete, stages[-1:], most - 1 - len(chain))
+                    if (limits := _attempt(with_estimate_at, complete, outputs))
+                ]
     return found
+
+
+def _summary(request: Request, parameters: Outputs) -> Summary:
+    return Summary(request.sample.n, parameters["mu"], parameters["sigma"])
 
 
 def _attempt(function: Callable[..., T], *arguments: Any) -> T | None:
@@ -102,14 +110,24 @@ def _attempt(function: Callable[..., T], *arguments: Any) -> T | None:
         return None
 
 
-def correct(request: Request) -> Outputs:
-    """The float64 library's outputs."""
-    if isinstance(request, LimitsRequest) and request.kind.searches_likelihood:
-        require(not request.has_free_threshold)  # these are slow, and a diagnosis must be cheap
-    reply = answer(lognorm_fit, request)
-    require(reply.is_ok and not reply.note)  # as of a limit beyond float64
-    return numbers(**reply.outputs) if isinstance(request, MomentsRequest) else reply.outputs
-
-
-def numbers(**outputs: Any) -> Outputs:
-    return {name: float(value) for name, value in outputs.items()}
+def made_together(request: Request, mistakes: Sequence[Mistake]) -> Made:
+    """With those of the mistakes that apply, the first of each stage. Raises NoAnswerError."""
+    if not mistakes:
+        return (), correct(request)
+    first, *rest = sorted(mistakes, key=lambda mistake: mistake.stage)
+    later = [mistake for mistake in rest if mistake.stage > first.stage]
+    if request.op not in first.ops or (asked := _attempt(first.ask, request)) is None:
+        return made_together(request, rest)
+    try:
+        chain, right = made_together(asked, later)
+        reply = first.tell(request, right)
+        if not (first.gives_summary and isinstance(request, LimitsRequest)):
+            return (first, *chain), reply
+        complete = as_if_complete(request, _summary(request, reply))
+        unused = [each for each in later if each.stage == Stage.FORMULA and each not in chain]
+        formula, outputs = made_together(complete, unused)
+        return (first, *chain, *formula), with_estimate_at(complete, outputs)
+    except NoAnswerError:
+        raise
+    except (ValueError, ArithmeticError):
+        return made_together(request, rest)

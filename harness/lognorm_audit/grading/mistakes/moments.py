@@ -1,6 +1,5 @@
 """Other methods and conventions for the mean and the standard deviation."""
 
-import math
 from collections.abc import Callable
 
 import msgspec
@@ -16,22 +15,31 @@ from lognorm_audit.contract.catalogue.methods import (
     Setting,
 )
 from lognorm_audit.contract.requests import MomentsRequest, Request
-from lognorm_audit.grading.mistakes.mistake import (
-    Mistake,
+from lognorm_audit.grading.mistakes.arithmetic import (
     Outputs,
-    Stage,
+    Real,
+    number,
     numbers,
     require,
+    require_unless_declared,
+    sqrt,
 )
-from lognorm_audit.grading.mistakes.samples import on_normal_scale
+from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
+from lognorm_audit.grading.mistakes.samples import (
+    on_normal_scale,
+)
 
 
 def _other_method(
     name: str, sentence: str, method: Method, applies: Callable[[MomentsRequest], object]
 ) -> Mistake:
     def ask(request: MomentsRequest) -> Request:
-        require(request.method != method and applies(request))
-        return request.but(method=method, options={})
+        require_unless_declared(request.method != method and applies(request))
+        require(request.sample.is_complete or applies is not _is_complete)
+        # For a complete sample Kaplan-Meier differs from ROS only as in sd-corrected.
+        is_by_divisor = (request.method, method) == (KAPLAN_MEIER, ROS) and _is_complete(request)
+        require_unless_declared(not is_by_divisor)
+        return request if request.method == method else request.but(method=method, options={})
 
     option = "" if name == "sample-moments" else f"--method {method.name}"
     return Mistake(name, sentence, Stage.METHOD, ("moments",), ask, option=option)
@@ -47,8 +55,9 @@ def _is_complete(request: Request) -> bool:
 
 def _convention(name: str, sentence: str, option: str, value: Setting) -> Mistake:
     def ask(request: MomentsRequest) -> Request:
-        require(request.method == METHOD_OF_OPTION[option] and request.sample.left)
-        require(request.options.get(option, request.method.defaults[option]) != value)
+        require(request.method == METHOD_OF_OPTION[option])
+        is_other = request.options.get(option, request.method.defaults[option]) != value
+        require_unless_declared(is_other and request.sample.left)
         return request.but(options={**request.options, option: value})
 
     flag = f"{OPTIONS[option].flag} {value}"
@@ -60,29 +69,29 @@ def _high_limits_dropped(request: MomentsRequest) -> Request:
     require(request.method == ROS and sample.exact)
     greatest = max(value for value, _ in sample.exact)
     kept = tuple(row for row in sample.left if row[0] <= greatest)
-    require(kept != sample.left)
+    require_unless_declared(kept != sample.left)
     return request.but(sample=msgspec.structs.replace(sample, left=kept))
 
 
 def _other_sd(
-    name: str, sentence: str, method: Method, sd: Callable[[Outputs, int], float]
+    name: str, sentence: str, method: Method, sd: Callable[[Outputs, Real], Real]
 ) -> Mistake:
     def tell(request: MomentsRequest, reply: Outputs) -> Outputs:
         require(request.method == method)
-        return numbers(mean=reply["mean"], sd=sd(reply, request.sample.n))
+        return numbers(mean=reply["mean"], sd=sd(reply, number(request.sample.n)))
 
     return Mistake(name, sentence, Stage.FORMULA, ("moments",), tell=tell)
 
 
-def _standard_error(reply: Outputs) -> float:
+def _standard_error(reply: Outputs) -> Real:
     require("standard_error" in reply)
-    return float(reply["standard_error"])
+    return reply["standard_error"]
 
 
 def _from_standard_error(request: MomentsRequest, reply: Outputs) -> Outputs:
-    # For a complete sample this is sd-corrected.
-    require(request.method == KAPLAN_MEIER and request.sample.left)
-    return numbers(mean=reply["mean"], sd=_standard_error(reply) * math.sqrt(request.sample.n))
+    require(request.method == KAPLAN_MEIER)
+    require_unless_declared(request.sample.left)  # or it is sd-corrected
+    return numbers(mean=reply["mean"], sd=_standard_error(reply) * sqrt(request.sample.n))
 
 
 def _logarithms(request: MomentsRequest) -> Request:
@@ -110,12 +119,12 @@ MISTAKES = [
         MLE,
         lambda request: request.model != "normal" or not _is_complete(request),
     ),
-    # ROS with nothing to impute. For Kaplan-Meier that differs only by the divisor, as below.
+    # ROS with nothing to impute.
     _other_method(
         "sample-moments",
         "it is the sample's own mean and standard deviation, with the divisor n - 1",
         ROS,
-        lambda request: _is_complete(request) and request.method != KAPLAN_MEIER,
+        _is_complete,
     ),
     _convention(
         "lowest-limit",
@@ -153,13 +162,13 @@ MISTAKES = [
         "sd-divisor-n",
         "the standard deviation has the divisor n, not n - 1",
         ROS,
-        lambda reply, n: reply["sd"] * math.sqrt((n - 1) / n),
+        lambda reply, n: reply["sd"] * sqrt((n - 1) / n),
     ),
     _other_sd(
         "sd-corrected",
         "the Kaplan-Meier standard deviation has the divisor n - 1, not n",
         KAPLAN_MEIER,
-        lambda reply, n: reply["sd"] * math.sqrt(n / (n - 1)),
+        lambda reply, n: reply["sd"] * sqrt(n / (n - 1)),
     ),
     Mistake(
         "sd-from-standard-error",

@@ -10,15 +10,20 @@ from lognorm_audit.contract.catalogue.limits import (
     QUANTILE,
 )
 from lognorm_audit.contract.requests import LimitsRequest, Request
-from lognorm_audit.grading.mistakes.mistake import (
-    Mistake,
+from lognorm_audit.grading.mistakes.arithmetic import (
     Outputs,
-    Stage,
     correct,
+    number,
     numbers,
     require,
 )
-from lognorm_audit.grading.mistakes.samples import SIGNS, proportion, to_normal, with_limits
+from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
+from lognorm_audit.grading.mistakes.samples import (
+    SIGNS,
+    proportion,
+    to_normal,
+    with_limits,
+)
 
 _OPPOSITE = {"lower": "upper", "upper": "lower"}
 
@@ -61,12 +66,17 @@ def _p_and_level_swapped(request: LimitsRequest) -> Request:
 
 def _prediction_for_tolerance(request: LimitsRequest) -> Request:
     require(request.quantity == CONTENT or _tolerance_limit(request))
-    return request.but(quantity=PREDICTION, p=None, kind=EXACT_KIND)
+    return request.but(quantity=PREDICTION, p=None, kind=EXACT_KIND, scheme=None)
 
 
 def _one_future_value(request: LimitsRequest) -> Request:
     require(request.quantity == PREDICTION and (request.future or 1) > 1)
     return request.but(future=1)
+
+
+def _without_retesting(request: LimitsRequest) -> Request:
+    require(request.retest)
+    return request.but(retest=None)
 
 
 def _other_side(request: LimitsRequest) -> Request:
@@ -91,19 +101,15 @@ def _estimate_for_limit(request: LimitsRequest, reply: Outputs) -> Outputs:
     return with_limits(request, reply, lambda _: reply["estimate"])
 
 
-def _every_output(
-    applies: Callable[[LimitsRequest], bool], change: Callable[[LimitsRequest, float], float]
-) -> Callable[[LimitsRequest, Outputs], Outputs]:
-    def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
-        require(applies(request))
-        names = request.required_outputs
-        return numbers(**{name: change(request, float(reply[name])) for name in names})
-
-    return tell
+def _percent(request: LimitsRequest, reply: Outputs) -> Outputs:
+    require(request.quantity == EXCEEDANCE)
+    names = reply.keys() & {*request.required_outputs, "standard_error"}
+    return {name: 100 * number(reply[name]) for name in names}
 
 
-def _is_transformed(request: LimitsRequest) -> bool:
-    return request.quantity.is_in_data_units and request.model == "lognormal"
+def _left_as_logarithms(request: LimitsRequest, reply: Outputs) -> Outputs:
+    require(request.quantity.is_in_data_units and request.model == "lognormal")
+    return {name: to_normal(request, reply[name]) for name in request.required_outputs}
 
 
 def _fraction_below(request: LimitsRequest, reply: Outputs) -> Outputs:
@@ -179,6 +185,7 @@ MISTAKES = [
         "the prediction limit is for one future value, not for all of them",
         _one_future_value,
     ),
+    _asked("retesting-ignored", "the prediction limit allows for no retesting", _without_retesting),
     _asked(
         "fraction-below",
         "the fraction below the value was given, not the fraction above it",
@@ -189,11 +196,7 @@ MISTAKES = [
     _told(
         "not-transformed-back",
         "the limit was left on the scale of the logarithms",
-        _every_output(_is_transformed, to_normal),
+        _left_as_logarithms,
     ),
-    _told(
-        "percent",
-        "a percentage was given for a fraction",
-        _every_output(lambda request: request.quantity == EXCEEDANCE, lambda _, x: 100 * x),
-    ),
+    _told("percent", "a percentage was given for a fraction", _percent),
 ]

@@ -1,73 +1,83 @@
 """Forms of regression on order statistics that the `moments` op does not have."""
 
 import math
-
-import numpy as np
-from scipy.special import ndtri
+from bisect import bisect_left, bisect_right
 
 from lognorm_audit.contract.catalogue.methods import ROS
 from lognorm_audit.contract.requests import MomentsRequest, Request
-from lognorm_audit.grading.mistakes.mistake import (
-    Mistake,
+from lognorm_audit.contract.samples import Counted
+from lognorm_audit.grading.mistakes.arithmetic import (
     Outputs,
-    Stage,
+    Real,
+    normal_score,
+    number,
     numbers,
     require,
+    sqrt,
 )
-from lognorm_audit.grading.mistakes.samples import to_normal
+from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
+from lognorm_audit.grading.mistakes.samples import fit_of, from_normal, to_normal
 
-_MOST = 100_000  # observations; each has a position of its own
+_MOST = 20_000  # observations; each has a position of its own
 _BLOM = 0.375  # EnvStats' plotting constant
 
 
-def _one_by_one(request: Request) -> tuple[np.ndarray, np.ndarray]:
+def _one_by_one(request: Request) -> tuple[list[float], list[float]]:
     """The detects and the limits of the nondetects, sorted, with each count spelt out."""
+
+    def spelt_out(rows: Counted) -> list[float]:
+        return sorted(value for value, count in rows for _ in range(int(count)))
+
     sample = request.sample
     require(sample.censoring == ("left",))
-    require(len(sample.exact) > 1 and request.sample.n <= _MOST)
-    detects, limits = np.array(sample.exact), np.array(sample.left)
-    return (
-        np.sort(np.repeat(detects[:, 0], detects[:, 1].astype(int))),
-        np.sort(np.repeat(limits[:, 0], limits[:, 1].astype(int))),
-    )
+    require(len(sample.exact) > 1 and sample.n <= _MOST)
+    return spelt_out(sample.exact), spelt_out(sample.left)
 
 
-def _spread(count: int, constant: float) -> np.ndarray:
-    return (np.arange(1, count + 1) - constant) / (count + 1 - 2 * constant)
+def _spread(count: int) -> list[Real]:
+    return [number(i - _BLOM) / (count + 1 - 2 * _BLOM) for i in range(1, count + 1)]
 
 
-def _line(request: Request, detects: np.ndarray, positions: np.ndarray) -> tuple[float, float]:
+def _line(request: Request, detects: list[float], positions: list[Real]) -> tuple[Real, Real]:
     """The intercept and the slope of the detects, on the normal scale, against their scores."""
-    scores, values = ndtri(positions), to_normal(request, detects)
-    centred = scores - scores.mean()
-    slope = centred @ (values - values.mean()) / (centred @ centred)
-    require(math.isfinite(slope))
-    return values.mean() - slope * scores.mean(), slope
+    scores, values = list(map(normal_score, positions)), [to_normal(request, x) for x in detects]
+    centre, mean = sum(scores) / len(scores), sum(values) / len(values)
+    products = sum((z - centre) * (y - mean) for z, y in zip(scores, values, strict=True))
+    slope = products / sum((z - centre) ** 2 for z in scores)
+    return mean - slope * centre, slope
+
+
+def _of_nondetects(request: Request) -> Request:
+    require(request.has_two_parameters and request.sample.censoring == ("left",))
+    return fit_of(request)
 
 
 def _intercept_and_slope(request: Request, _: Outputs) -> Outputs:
     """With Hirsch and Stedinger's positions, worked out from the top limit downwards."""
-    require(request.has_two_parameters)
     detects, limits = _one_by_one(request)
-    positions, top, end = np.empty(len(detects)), 1.0, len(detects)
-    for limit in [*np.unique(limits)[::-1], -math.inf]:
-        start = int(np.searchsorted(detects, limit))
-        below = start + np.searchsorted(limits, limit, side="right")
+    positions: list[Real] = []
+    top, end = number(1), len(detects)
+    for limit in [*sorted(set(limits), reverse=True), -math.inf]:
+        start = bisect_left(detects, limit)
+        below = start + bisect_right(limits, limit)
         bottom = top * below / max(below + end - start, 1)
-        positions[start:end] = bottom + (top - bottom) * _spread(end - start, _BLOM)
+        positions[:0] = [bottom + (top - bottom) * share for share in _spread(end - start)]
         top, end = bottom, start
     mu, sigma = _line(request, detects, positions)
     return numbers(**request.fixed, mu=mu, sigma=sigma)
 
 
 def _plain_ranks(request: MomentsRequest, _: Outputs) -> Outputs:
+    require(request.method == ROS)
     detects, limits = _one_by_one(request)
-    require(request.method == ROS and limits[0] == limits[-1] <= detects[0])
-    positions = _spread(request.sample.n, _BLOM)
+    require(limits[0] == limits[-1] <= detects[0])
+    n = request.sample.n
+    positions = _spread(n)
     intercept, slope = _line(request, detects, positions[len(limits) :])
-    imputed = intercept + slope * ndtri(positions[: len(limits)])
-    values = np.concatenate([imputed if request.model == "normal" else np.exp(imputed), detects])
-    return numbers(mean=values.mean(), sd=values.std(ddof=1))
+    scores = map(normal_score, positions[: len(limits)])
+    values = [*(from_normal(request, intercept + slope * z) for z in scores), *map(number, detects)]
+    mean = sum(values) / n
+    return numbers(mean=mean, sd=sqrt(sum((x - mean) ** 2 for x in values) / (n - 1)))
 
 
 MISTAKES = [
@@ -75,8 +85,10 @@ MISTAKES = [
         "ros-line",
         "mu and sigma are the intercept and slope of ROS's line, with the plotting constant 3/8",
         Stage.METHOD,
-        ("fit",),
-        tell=_intercept_and_slope,
+        ("fit", "limits"),
+        _of_nondetects,
+        _intercept_and_slope,
+        gives_summary=True,
     ),
     Mistake(
         "ros-plain-ranks",

@@ -1,21 +1,27 @@
 """What the mistakes need to know about a request's sample and its limits."""
 
-import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
-import numpy as np
-
-from lognorm_audit.contract.catalogue.limits import EXACT_KIND
+from lognorm_audit.contract.catalogue.limits import EXACT_KIND, QUANTITIES
 from lognorm_audit.contract.catalogue.methods import ROS
-from lognorm_audit.contract.requests import LimitsRequest, MomentsRequest, Request
+from lognorm_audit.contract.requests import FitRequest, LimitsRequest, MomentsRequest, Request
 from lognorm_audit.contract.samples import Sample
-from lognorm_audit.grading.mistakes.mistake import (
-    NotApplicableError,
+from lognorm_audit.grading.mistakes.arithmetic import (
     Outputs,
+    Real,
+    as_input,
     correct,
+    exp,
+    log,
+    normal_score,
+    number,
     numbers,
+    on_reference,
+    reference_digits,
     require,
+    sqrt,
 )
 
 SIGNS = {"lower": -1, "upper": 1}
@@ -25,31 +31,64 @@ class Summary(NamedTuple):
     """Of a complete sample, on the scale on which it is normal."""
 
     n: int
-    mean: float
-    sd: float  # with the divisor n - 1
+    mean: Real
+    sd: Real  # with the divisor n - 1
 
 
-def to_normal(request: Request, value: Any) -> Any:
+def to_normal(request: Request, value: Real) -> Real:
+    if request.model == "normal":
+        return number(value)
+    return log(number(value) - number(request.fixed.get("threshold", 0)))
+
+
+def from_normal(request: Request, value: Real) -> Real:
     if request.model == "normal":
         return value
-    return np.log(value - float(request.fixed.get("threshold", 0)))
-
-
-def from_normal(request: Request, value: float) -> float:
-    if request.model == "normal":
-        return value
-    return float(request.fixed.get("threshold", 0)) + math.exp(value)
+    return number(request.fixed.get("threshold", 0)) + exp(value)
 
 
 def on_normal_scale(request: Request) -> Sample:
     """The sample on the scale on which it is normal."""
-    return request.sample.mapped(lambda value: float(to_normal(request, value)))
+    return request.sample.mapped(lambda value: as_input(to_normal(request, value)))
 
 
-def proportion(request: LimitsRequest) -> float:
-    if request.p is None:
-        raise NotApplicableError
-    return request.p
+def detects(request: Request) -> int:
+    return sum(count for _, count in request.sample.exact)
+
+
+def proportion(request: LimitsRequest) -> Real:
+    require(request.p is not None)
+    return number(request.p)
+
+
+def level(request: LimitsRequest) -> Real:
+    """That of one side."""
+    given = number(request.level)
+    return (1 + given) / 2 if request.side == "two-sided" else given
+
+
+def z_of(request: LimitsRequest) -> Real:
+    return normal_score(level(request))
+
+
+def student(degrees: int, below: Real) -> Real:
+    """The quantile of Student's t."""
+    return _standard_limit("mu", degrees + 1, below, reference_digits()) * sqrt(degrees + 1)
+
+
+def sigma_factor(n: int, confidence: Real) -> Real:
+    """sqrt((n - 1) / chi-square), which takes s to an upper limit on sigma."""
+    return _standard_limit("sigma", n, confidence, reference_digits())
+
+
+@lru_cache(maxsize=1024)
+def _standard_limit(parameter: str, n: int, confidence: Real, digits: int | None) -> Real:
+    """The library's exact upper limit for a sample with m = 0 and s = 1."""
+    with on_reference(digits):
+        asked = LimitsRequest(
+            model="normal", quantity=QUANTITIES[parameter], level=as_input(confidence), side="upper"
+        )
+        return correct(as_if_complete(asked, Summary(n, 0, 1)))["upper"]
 
 
 def own_moments(sample: Sample) -> MomentsRequest:
@@ -58,40 +97,39 @@ def own_moments(sample: Sample) -> MomentsRequest:
     return MomentsRequest(model="normal", sample=sample, method=ROS)
 
 
+def fit_of(request: Request) -> FitRequest:
+    return FitRequest(model=request.model, sample=request.sample, fixed=request.fixed)
+
+
 def summary(request: Request) -> Summary:
-    require(request.has_two_parameters)
-    require(request.sample.is_complete)
-    values, counts = np.array(request.sample.exact, dtype=float).T
-    values, n = to_normal(request, values), int(counts.sum())
-    require(n > 1)
-    mean = np.average(values, weights=counts)
-    return Summary(n, float(mean), math.sqrt(counts @ (values - mean) ** 2 / (n - 1)))
+    require(request.has_two_parameters and request.sample.is_complete)
+    n, fit = request.sample.n, correct(fit_of(request))
+    return Summary(n, fit["mu"], fit["sigma"] * sqrt(number(n) / (n - 1)))
 
 
-def exact_limits_from(request: LimitsRequest, stated: Summary) -> Outputs:
-    """The exact limits of a complete sample that has this summary, and its plug-in estimate."""
-    require(request.has_two_parameters)
+def as_if_complete(request: LimitsRequest, stated: Summary) -> LimitsRequest:
+    """For the exact limits of a complete sample that has this summary."""
     half = stated.n // 2
-    require(half)
-    reach = stated.sd * math.sqrt((stated.n - 1) / (2 * half))
+    require(request.has_two_parameters and half)
+    reach = stated.sd * sqrt(number(stated.n - 1) / (2 * half))
     points = [(-reach, half), (reach, half), (0, stated.n % 2)]
-    exact = tuple((from_normal(request, stated.mean + x), count) for x, count in points if count)
-    limits = correct(request.but(kind=EXACT_KIND, sample=Sample(exact)))
-    estimate = estimate_at(request, stated.mean, stated.sd)
-    return with_limits(request, estimate, lambda sign: limits["upper" if sign > 0 else "lower"])
+    exact = ((as_input(from_normal(request, stated.mean + x)), k) for x, k in points if k)
+    return request.but(kind=EXACT_KIND, scheme=None, sample=Sample(tuple(exact)))
 
 
-def estimate_at(request: LimitsRequest, mu: float, sigma: float) -> Outputs:
-    """The `estimate` of a `limits` request at these parameters, if its quantity has one."""
+def with_estimate_at(request: LimitsRequest, reply: Outputs) -> Outputs:
+    """The limits of a complete sample, beside the estimate with m and s for mu and sigma."""
+    limits = {side: reply[side] for side in request.sides}
     if not request.quantity.has_estimate:
-        return {}
+        return numbers(**limits)
+    _, mean, sd = summary(request)
     # The MLE of these two points is just that.
-    points = tuple((from_normal(request, mu + sign * sigma), 1) for sign in (-1, 1))
-    reply = correct(request.for_estimate().but(sample=Sample(points)))
-    return {"estimate": reply["estimate"]}
+    points = tuple((as_input(from_normal(request, mean + sign * sd)), 1) for sign in (-1, 1))
+    estimate = correct(request.for_estimate().but(sample=Sample(points)))["estimate"]
+    return numbers(estimate=estimate, **limits)
 
 
-def with_limits(request: LimitsRequest, reply: Outputs, limit: Callable[[int], float]) -> Outputs:
+def with_limits(request: LimitsRequest, reply: Outputs, limit: Callable[[int], Real]) -> Outputs:
     """The reply's estimate, with `limit(-1)` for its lower limit and `limit(1)` for its upper."""
     estimate = {"estimate": reply["estimate"]} if "estimate" in reply else {}
     return numbers(**estimate, **{side: limit(SIGNS[side]) for side in request.sides})
