@@ -11,16 +11,18 @@ from scipy.special import ndtr
 from lognorm_fit.limits.signed_root import Summit
 from lognorm_fit.limits.standard_sample import StandardSample
 from lognorm_fit.numerics.arrays import Array, Real
-from lognorm_fit.numerics.normal import upper_tail
 
 Pair = tuple[Real, Real]
 
 
 def modified_root(sample: StandardSample, top: Summit) -> Array:
     """r*, which is NaN where u / r is not positive. Its error is about 1e-15 / r."""
-    ratio = _moving_limits(sample, top)
-    if not sample.type_two.all():
-        ratio = np.where(sample.type_two, ratio, _fixed_limits(sample, top))
+    if sample.type_two.all():
+        ratio = _moving_limits(sample, top)
+    elif sample.type_two.any():
+        ratio = np.where(sample.type_two, _moving_limits(sample, top), _fixed_limits(sample, top))
+    else:
+        ratio = _fixed_limits(sample, top)
     u = ratio * np.sqrt(sample.information().determinant() / top.curvature)
     return np.asarray(top.root + np.log(u / top.root) / top.root)
 
@@ -43,7 +45,7 @@ def _fixed_limits(sample: StandardSample, top: Summit) -> Array:
         by_beta = sum(c * (moments[k] - moments[k + 2]) for k, c in enumerate(quadratic))
         return by_a + (edge * censored).sum(axis=0), by_beta - (edge * z * censored).sum(axis=0)
 
-    pull = sides * upper_tail(sides * z)[1]
+    pull = sides * sample.tails[1]
     expected_information = covariance((0, 1, 0), pull), covariance((1, 0, -1), -z * pull)
 
     point, (da, dbeta) = top.point, top.tangent

@@ -6,7 +6,7 @@ In each, `tail` is the probability that the limits fail.
 import math
 
 import numpy as np
-from scipy.special import betainc, betaincinv, erfinv, ndtr, ndtri
+from scipy.special import betainc, betaincinv, erfinv, nctdtrit, ndtr, ndtri
 
 from lognorm_fit.limits import pivots
 from lognorm_fit.numerics.arrays import Array
@@ -14,10 +14,18 @@ from lognorm_fit.numerics.normal import interval_above
 from lognorm_fit.numerics.panels import panel_rule
 from lognorm_fit.numerics.tail_roots import where_tail_is
 
+_ORDINARY_N = 1000
+
 
 def quantile_factor(n: float, z: float, tail: float) -> float:
     """For an upper limit on mu + z sigma."""
     root_n, error = math.sqrt(n), math.sqrt((1 + z * z / 2) / n)
+    if n <= _ORDINARY_N and abs(z) < 5 and 1e-6 < tail <= 0.5:
+        # SciPy's quantile is only a start, as its accuracy depends on its version.
+        start = float(nctdtrit(n - 1, z * root_n, 1 - tail))
+        step = pivots.student_step(start, n - 1, z * root_n, tail) if start else math.nan
+        if abs(step) < 1e-9 * min(abs(start), 1.0):  # the next would be about its square
+            return (start + step) / root_n
 
     def fails(k: float) -> float:
         return float(pivots.student_tail(k * root_n, n - 1, z * root_n))

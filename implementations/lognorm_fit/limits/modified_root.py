@@ -16,6 +16,7 @@ from lognorm_fit.limits.schemes import SCHEMES, declared
 from lognorm_fit.limits.signed_root import Contour, summit
 from lognorm_fit.limits.standard_sample import StandardSample
 from lognorm_fit.numerics.arrays import Array, Real
+from lognorm_fit.numerics.interpolation import root_by_interpolation
 from lognorm_fit.result import Fit
 from lognorm_fit.sample import Sample
 
@@ -56,15 +57,24 @@ def limit(result: Fit, target: Quantity, sign: int, tail: float) -> float:
     if not math.isfinite(error):
         raise ArithmeticError(f"the {target.name} is beyond the reach of float64")
 
+    # An inferred limit reproduces the release to the last bit, so it takes neither short cut.
+    scheme = target.scheme or "inferred"
+    short_cuts, places = scheme != "inferred", {0.0: 0.0}
+
     def distance(form: StandardSample) -> float:
         def root(distances: Array) -> Array:
-            return modified_root(form, summit(form, contour, error * distances))
+            known, along = np.array(sorted(places.items())).T
+            start = np.interp(distances, known, along, left=0.0, right=0.0)
+            top = summit(form, contour, error * distances, start)
+            if short_cuts and np.isfinite(top.along).all():
+                places.update(zip(distances.tolist(), top.along.tolist(), strict=True))
+            return modified_root(form, top)
 
-        return _first_solution(_smoothed(root), sign * float(ndtri(tail)))
+        return _first_solution(_smoothed(root), sign * float(ndtri(tail)), short_cuts)
 
     if target.scheme is None and sample.type_two.all() and sample.counts.any():
         warnings.warn(_TIE, InferredSchemeWarning, stacklevel=3)
-    forms = [declared(sample, form) for form in SCHEMES[target.scheme or "inferred"]]
+    forms = [declared(sample, form) for form in SCHEMES[scheme]]
     shift = error * sign * max(sign * distance(form) for form in forms)
     if target.name == "sigma":
         return float(transform.sigma_unit * spread * np.exp(shift))
@@ -114,7 +124,7 @@ def _smoothed(root: Callable[[Array], Array]) -> Callable[[Array], Array]:
     return smooth
 
 
-def _first_solution(root: Callable[[Array], Array], goal: float) -> float:
+def _first_solution(root: Callable[[Array], Array], goal: float, interpolate: bool) -> float:
     """The distance at which `root`, which falls as a rule, first reaches `goal`."""
 
     @cache
@@ -127,6 +137,7 @@ def _first_solution(root: Callable[[Array], Array], goal: float) -> float:
             if math.isnan(value):
                 raise NoEstimateError(Reason.UNDEFINED)
             if direction * (value - goal) <= 0:
-                return float(scipy.optimize.brentq(excess, last, distance, xtol=1e-14))
+                quick = root_by_interpolation(root, goal, last, distance) if interpolate else None
+                return quick or float(scipy.optimize.brentq(excess, last, distance, xtol=1e-14))
             last = distance
     raise NoEstimateError(Reason.UNDEFINED)

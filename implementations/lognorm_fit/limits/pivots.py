@@ -28,16 +28,22 @@ def ratio_kernel(w: Array, df: float) -> Array:
 
 def ratio_edges(df: float) -> Array:
     """Panels that cover the distribution of W."""
-    return np.unique(np.maximum(1 + STEPS / math.sqrt(df), 0.0))
+    edges = 1 + STEPS / math.sqrt(df)
+    return edges if edges[0] > 0 else np.concatenate([[0.0], edges[edges > 0]])
+
+
+def ratio_rule(df: float, breaks: Array) -> tuple[Array, Array]:
+    """Nodes of W, and weights in proportion to its density, with panels that end at `breaks`."""
+    own = ratio_edges(df)
+    breaks = np.fmin(np.fmax(breaks, own[0]), own[-1])  # which a NaN does not get through
+    edges = np.sort(np.concatenate([np.add.outer(own, np.zeros(breaks.shape[1:])), breaks]), axis=0)
+    w, weights = panel_rule(np.unique(edges) if edges.ndim == 1 else edges)
+    return w, weights * ratio_kernel(w, df)
 
 
 def mean_over_ratio(function: Callable[[Array], Array], df: float, breaks: Array) -> Real:
     """E[function(W)], where `breaks` divide the range in which the function changes quickly."""
-    own = ratio_edges(df)
-    breaks = np.clip(np.nan_to_num(breaks), own[0], own[-1])
-    edges = np.sort(np.concatenate([np.add.outer(own, np.zeros(breaks.shape[1:])), breaks]), axis=0)
-    w, weights = panel_rule(np.unique(edges) if edges.ndim == 1 else edges)
-    weights = weights * ratio_kernel(w, df)
+    w, weights = ratio_rule(df, breaks)
     return (weights * function(w)).sum(axis=0) / weights.sum(axis=0)
 
 
@@ -51,6 +57,14 @@ def student_tail(t: Real, df: float, noncentrality: Real) -> Real:
     t, noncentrality = np.broadcast_arrays(t, noncentrality)
     breaks = np.add.outer(STEPS, noncentrality) / t
     return mean_over_ratio(lambda w: ndtr(noncentrality - t * w), df, breaks)
+
+
+def student_step(t: float, df: float, noncentrality: float, tail: float) -> float:
+    """Newton's step from t towards the point at which `student_tail` is `tail`."""
+    w, weights = ratio_rule(df, (STEPS + noncentrality) / t)
+    z = noncentrality - t * w
+    density = weights @ (w * np.exp(-z * z / 2)) / math.sqrt(2 * math.pi)
+    return float((weights @ ndtr(z) - tail * weights.sum()) / density)
 
 
 def land_tail(distance: Real, s: Real, n: float, sign: int) -> Real:

@@ -54,11 +54,12 @@ class Summit(NamedTuple):
     tangent: tuple[Real, Real]  # of the contour
     curvature: Array  # of the log-likelihood along it, with the sign changed
     root: Array  # the signed root r
+    along: Array  # its place on the contour
 
 
-def summit(sample: StandardSample, contour: Contour, shift: Array) -> Summit:
+def summit(sample: StandardSample, contour: Contour, shift: Array, start: Real = 0.0) -> Summit:
     """By Newton's method along the contour, kept within what is known to hold the maximum."""
-    along = np.zeros(shift.shape)
+    along = np.zeros(shift.shape) + start
     low, high, settled = along - np.inf, along + np.inf, False
     for _ in range(MAX_STEPS):
         a, t, tangent, bend = contour.at(shift, along)
@@ -66,7 +67,9 @@ def summit(sample: StandardSample, contour: Contour, shift: Array) -> Summit:
         slope = _dot(point.gradient, tangent)
         curvature = _dot(point.information.times(*tangent), tangent) - _dot(point.gradient, bend)
         if settled:
-            return Summit(point, tangent, curvature, -np.sign(shift) * np.sqrt(2 * point.drop))
+            return Summit(
+                point, tangent, curvature, -np.sign(shift) * np.sqrt(2 * point.drop), along
+            )
         low, high = np.where(slope > 0, along, low), np.where(slope < 0, along, high)
         reach = np.maximum(abs(along), 1.0)
         step = np.clip(np.where(curvature > 0, slope / curvature, np.sign(slope)), -reach, reach)

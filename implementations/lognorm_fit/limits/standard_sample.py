@@ -8,6 +8,7 @@ The last axis of every array runs over samples, or over the points tried for a s
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -89,10 +90,15 @@ class StandardSample:
         proportion = np.minimum(left, right) - (1 - np.maximum(left, right))
         return np.asarray((self.count + self.counts.sum(axis=0)) * proportion)
 
+    @cached_property
+    def tails(self) -> tuple[Array, Array, Array]:
+        """`upper_tail` beyond each limit, at the MLE."""
+        return upper_tail(self.sides * self.limits)
+
     def information(self, beta: Real = 1.0, slopes: Array | None = None) -> Information:
         """At the MLE, or where the hazards at the limits have these slopes."""
         if slopes is None:
-            _, hazards, excess = upper_tail(self.sides * self.limits)
+            _, hazards, excess = self.tails
             slopes = hazards * excess
         weights = self.counts * slopes
         exact_squares = self.count * (1 / beta**2 + self.variance + self.mean**2)
@@ -111,7 +117,7 @@ class StandardSample:
         by_beta = -self.count * (b / beta + b * self.variance + shift * self.mean)
 
         outward, moves = self.sides * self.limits, self.sides * (b * self.limits - a)
-        losses, remainders, hazards, rises, slopes = _moved_tails(outward, moves)
+        losses, remainders, hazards, rises, slopes = _moved_tails(outward, self.tails, moves)
         drop = drop + (self.counts * remainders).sum(axis=0)
         by_a = by_a + (self.counts * self.sides * rises).sum(axis=0)
         by_beta = by_beta - (self.counts * outward * rises).sum(axis=0)
@@ -148,12 +154,14 @@ def _exp_remainder(t: Array) -> Array:
     return np.where(abs(t) < 1, near, np.expm1(t) - t)
 
 
-def _moved_tails(z: Array, moves: Array) -> tuple[Array, Array, Array, Array, Array]:
+def _moved_tails(
+    z: Array, tails: tuple[Array, Array, Array], moves: Array
+) -> tuple[Array, Array, Array, Array, Array]:
     """What happens to upper tails that start at z, when they are moved.
 
     That is the drop in ln Q, the same less its linear term, the new hazard, its rise and its slope.
     """
-    log_q, hazards, _ = upper_tail(z)
+    log_q, hazards, _ = tails
     new_log_q, new_hazards, excess = upper_tail(z + moves)
     losses, rises = log_q - new_log_q, new_hazards - hazards
     remainders = losses - hazards * moves

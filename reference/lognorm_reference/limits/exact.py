@@ -14,7 +14,6 @@ from typing import NamedTuple
 from lognorm_reference.limits.problem import Problem
 from lognorm_reference.limits.request import Request
 from lognorm_reference.limits.sampling import (
-    F,
     angle_above,
     half_width,
     mean_over_w,
@@ -26,13 +25,13 @@ from lognorm_reference.limits.sampling import (
 from lognorm_reference.numerics import normal, roots
 from lognorm_reference.numerics.context import mp, mpf
 from lognorm_reference.numerics.inputs import Exact, Real, real
+from lognorm_reference.numerics.normal_table import F
 from lognorm_reference.numerics.precision import asked_error, decades, finer, require, target_digits
 from lognorm_reference.numerics.quadrature import (
     Function,
+    even_expectation,
     integral,
     normal_expectation,
-    reach,
-    smoothed,
 )
 
 MAX_CONTENT_SIZE = 10**8
@@ -83,7 +82,7 @@ def content_factor(n: int, p: Exact, level: Exact) -> Real:
         def falls_short(z: Real) -> Real:
             return w_below(half_width(z / mp.sqrt(n), p) / mp.exp(log_k), n - 1)
 
-        return 1 - normal_expectation(falls_short, even=True)
+        return 1 - even_expectation(falls_short)
 
     return mp.exp(_solve(probability, level, mp.log(half_width(mp.zero, p)), 1 / mp.sqrt(n)))
 
@@ -102,10 +101,12 @@ def prediction_factor(
         def passes(u: Real) -> Real:
             return _passes_within(u, n, plan, sides, target_digits())
 
-        k, far = factor(v), mp.sqrt((reach() ** 2 + 2 * mp.log(values)) * (n + 1) / n)
-        if k > 0:
-            return 1 - mean_over_w(lambda u: 1 - passes(u), k, n - 1, negligible_from=far)
-        return mean_over_w(lambda u: passes(-u), -k, n - 1, negligible_from=far) if k else passes(k)
+        def bound(u: Real) -> Real:  # Chernoff's, on any new value's being u from m
+            return 2 * values * mp.exp(-(u**2) * n / (n + 1) / 2)
+
+        if (k := factor(v)) > 0:
+            return 1 - mean_over_w(lambda u: 1 - passes(u), k, n - 1, bound)
+        return mean_over_w(lambda u: passes(-u), -k, n - 1, bound) if k else passes(k)
 
     bonferroni = normal.quantile(1 - (1 - Fraction(level)) / (sides * future * retest[0]))
     start = mp.log(bonferroni) if sides == 2 else mp.asinh(bonferroni)
@@ -123,7 +124,7 @@ class Plan(NamedTuple):
     def passes(self, C: Real) -> Real:
         """B(C)**r, when the limits hold the proportion C."""
         r, k, m = self
-        return sum(comb(m, j) * C**j * (1 - C) ** (m - j) for j in range(k, m + 1)) ** r
+        return sum((comb(m, j) * C**j * (1 - C) ** (m - j) for j in range(k, m)), C**m) ** r
 
 
 @lru_cache(maxsize=8192)
@@ -131,10 +132,13 @@ def _passes_within(u: Real, n: int, plan: Plan, sides: int, digits: int) -> Real
     """E[B(C)**r], where C is the proportion below m + u sigma, or within u sigma of m."""
     root_n = mp.sqrt(n)
     if sides == 1:
-        return smoothed(lambda x: _passes_below(x, plan, digits), u, 1 / root_n)
-    return normal_expectation(
-        lambda z: plan.passes(F(z / root_n + u) - F(z / root_n - u)), even=True
-    )
+        return normal_expectation(lambda x: _passes_below(x, plan, digits), u, 1 / root_n)
+
+    def passes(z: Real) -> Real:
+        centre = z / root_n
+        return plan.passes(F(centre + u) - F(centre - u))
+
+    return even_expectation(passes)
 
 
 @lru_cache(maxsize=8192)

@@ -10,13 +10,9 @@ from functools import lru_cache
 from lognorm_reference.numerics import normal
 from lognorm_reference.numerics.context import mp, mpf
 from lognorm_reference.numerics.inputs import Exact, Real, real
+from lognorm_reference.numerics.normal_table import F
 from lognorm_reference.numerics.precision import decades, extra_digits, target_digits, tolerance
 from lognorm_reference.numerics.quadrature import Function, integral, reach, weighted
-
-
-def F(z: Real) -> Real:
-    """The standard normal distribution function."""
-    return (1 + mp.erf(z / mp.sqrt(2))) / 2 if z * z < 5 * (target_digits() + 2) else mpf(z > 0)
 
 
 def w_density(nu: int) -> Function:
@@ -101,12 +97,19 @@ def _quantile(p: Exact, digits: int) -> Real:
     return normal.quantile(p)
 
 
-def mean_over_w(g: Function, k: Real, nu: int, negligible_from: Real) -> Real:
-    """The mean of g(k W). Its nodes stay put when k changes a little, so g can be cached."""
+def mean_over_w(g: Function, k: Real, nu: int, bound: Function) -> Real:
+    """The mean of g(k W), for a probability g that is below a falling `bound`.
+
+    The nodes stay put when k changes a little, so g can be cached.
+    """
     density, (lowest, highest) = w_density(nu), w_range(nu)
-    a, b = k * lowest, min(k * highest, negligible_from)
+    a, b = k * lowest, k * highest
+    while bound(b / 2) < tolerance() / 100:
+        b /= 2
     if b <= a:
         return mp.zero
-    unit = mp.ldexp(reach(), mp.mag((b - a) / reach()) - 3)
+    unit = mp.ldexp(reach(), mp.mag((b - a) / reach()) - 4)
     a, b = unit * mp.floor(a / unit), unit * mp.ceil(b / unit)
+    while b - unit > a and density(max((b - unit) / k, 1)) * bound(b - unit) < tolerance() / 100:
+        b -= unit
     return integral(lambda u: weighted(density(u / k) / k, g, u), a, b)

@@ -33,25 +33,27 @@ def weighted(weight: Real, g: Function, x: Real) -> Real:
     return weight * value
 
 
-def normal_expectation(g: Function, even: bool = False) -> Real:
-    """E g(Z) for a standard normal Z and a probability g, by ever finer trapezoidal rules."""
-
-    def both_sides(z: Real) -> Real:
-        return 2 * g(z) if even else g(z) + g(-z)
-
-    step, sums = 5 * mp.pi / reach(), list[Real]()
-    total, stride = normal.density(mp.zero) * g(mp.zero), 1
+def even_expectation(g: Function) -> Real:
+    """E g(Z) for a standard normal Z and an even probability g, by ever finer trapezoidal rules."""
+    sums = list[Real]()
     while not _has_settled(sums):
-        for k in range(1, int(reach() / step) + 1, stride):
-            z = k * step
-            total += weighted(normal.density(z), both_sides, z)
-        sums.append(step * total)
-        step, stride = step / 2, 2
+        nodes, weights = _new_normal_nodes(len(sums), target_digits(), mp.prec)
+        sums.append(mp.fdot(weights, map(g, nodes)) + (sums[-1] / 2 if sums else 0))
     return sums[-1]
 
 
-def smoothed(g: Function, centre: Real, sd: Real) -> Real:
-    """E g(centre + sd Z) likewise, but on nodes that stay put when the centre moves.
+@lru_cache(maxsize=512)
+def _new_normal_nodes(halvings: int, digits: int, precision: int) -> tuple[list[Real], list[Real]]:
+    """Those that the coarser rules lack, with their weights."""
+    step = 5 * mp.pi / reach() / 2**halvings
+    last = int(reach() / step)
+    ks = [k for k in range(last + 1) if k % 2 or not halvings]
+    weights = [step * normal.density(k * step) * (2 if k else 1) for k in ks]
+    return [k * step for k in ks], weights
+
+
+def normal_expectation(g: Function, centre: Real, sd: Real) -> Real:
+    """E g(centre + sd Z) for any probability g, on nodes that stay put when the centre moves.
 
     So g can be cached. The density at each node is that at the last one, times a ratio.
     """

@@ -3,7 +3,7 @@
 import pytest
 
 from lognorm_reference.errors import PrecisionLostError
-from lognorm_reference.numerics import normal, quadrature, roots
+from lognorm_reference.numerics import normal, normal_table, quadrature, roots
 from lognorm_reference.numerics.context import mp, mpf
 from lognorm_reference.numerics.matrices import inverse
 from lognorm_reference.numerics.precision import working
@@ -45,8 +45,16 @@ def test_an_integral_too_hard_for_one_rule_is_split():
 
 
 def test_a_normal_expectation():
-    mean = quadrature.normal_expectation(lambda z: mp.ncdf(3 * z + 1))
+    mean = quadrature.normal_expectation(mp.ncdf, centre=mpf(1), sd=mpf(3))
     assert abs(mean - mp.ncdf(1 / mp.sqrt(10))) < 1e-39
+    assert abs(quadrature.even_expectation(lambda z: mp.exp(-4 * z * z)) - mpf(1) / 3) < 1e-39
+
+
+@pytest.mark.parametrize("digits", [5, 18, 56, 300])
+def test_the_table_of_the_normal_distribution(digits):
+    with working(digits):
+        for z in [mpf(k) / 7 for k in range(-300, 300, 11)] + [mpf(1) / 32, mpf("1e300")]:
+            assert abs(normal_table.F(z) - normal.tail(-z)) < mpf(10) ** -(digits + 5)
 
 
 def test_mpmath_calls_a_matrix_singular_for_its_units():
