@@ -40,6 +40,12 @@ _LAYOUT = (
     _code("--exact-if", "A flag meaning that the number is the true value."),
     click.option("--limit", metavar="COLUMN|NUMBER", help="The nondetects' detection limits."),
     click.option(
+        "--upper-limit",
+        metavar="COLUMN|NUMBER",
+        help="The limit of values written like AQL or TNTC, or else of unmarked runouts.",
+    ),
+    _column("--other-end", "The second bound of a censored value, like NONMEM's LIMIT."),
+    click.option(
         "--dilution",
         type=click.FloatRange(1, 1e6, min_open=True),
         metavar="FACTOR",
@@ -48,9 +54,20 @@ _LAYOUT = (
     _column("--lower", "The lower ends of intervals; empty means open."),
     _column("--upper", "The upper ends of intervals; empty means open."),
     _column("--count", "How often each row occurs."),
+    _column("--left-count", "The units known to lie below the row's value: failed by then."),
+    _column("--right-count", "The units known to lie above the row's value: still working."),
     _column("--rank", "Each value's rank, from 1, in a sample of --total."),
-    click.option("--total", metavar="N|COLUMN", help="The size of a ranked sample."),
+    click.option(
+        "--total", metavar="N|COLUMN", help="The size of a ranked sample, or the units inspected."
+    ),
     _column("--by", "Split the rows into groups by this column.", multiple=True),
+    click.option(
+        "--where",
+        metavar="COLUMN=VALUE",
+        multiple=True,
+        help="Keep only these rows; COLUMN!=VALUE drops them. * stands for any text.",
+    ),
+    click.option("--stack", is_flag=True, help="Every column is part of one sample."),
     _column("--ignore", "A column that has no bearing on the fit.", multiple=True),
     _code("--missing", "A cell, such as -999, that stands for no value."),
     _rows("--skip", "Rows to leave out, like 1-3,27."),
@@ -63,7 +80,7 @@ _LAYOUT = (
 
 
 def layout_options(function: Callable[..., None]) -> Callable[..., None]:
-    """Add one option for each field of `reading.Layout`."""
+    """Add one option for each field of `datafiles.Layout`."""
     for option in reversed(_LAYOUT):
         function = option(function)
     return function

@@ -1,8 +1,9 @@
 """Reading a user's data file. Where a wrong guess would change the answer, reading stops.
 
 The steps: `source` (bytes and text), `delimited` or `workbook` (rows), `header` and `table`
-(columns), `roles` (their parts), `observations` (numbers and censoring) and `groups` (samples).
-Before the last, `strays`, `units` and `unused` look for whatever speaks against the reading.
+(columns), `selection` (the rows wanted), `roles` (the columns' parts), `observations` and `counts`
+(numbers and censoring) and `groups` (samples). Before the last, `strays`, `units` and `unused` look
+for whatever speaks against the reading. `results` takes the first steps for claims and answers.
 """
 
 import gc
@@ -12,7 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from lognorm_audit.datafiles import groups, numbers, observations, source, strays, units
+from lognorm_audit.datafiles import (
+    counts,
+    groups,
+    numbers,
+    observations,
+    selection,
+    source,
+    strays,
+    units,
+)
 from lognorm_audit.datafiles.cells import listing
 from lognorm_audit.datafiles.delimited import read_text
 from lognorm_audit.datafiles.evidence import Profile
@@ -70,28 +80,31 @@ def _read(name: str, content: bytes, reading: Reading, positive: bool) -> DataFi
     else:
         columns, blank_rows = read_text(source.decode(content, reading), reading)
 
+    columns = selection.filter_rows(columns, reading)
     roles = assign(columns, reading)
-    used = [f"{part} {c}" for part, c in [*roles.parts.items(), *(("group", c) for c in roles.by)]]
+    strays.check_controls(roles, reading)
+    used = [
+        f"{part.replace('_', ' ')} {c}"
+        for part, c in [*roles.parts.items(), *(("group", c) for c in roles.by)]
+    ]
     unused = f"; not used: {listing(roles.unused)}" if roles.unused else ""
     header = "" if any(column.name for column in columns) else " (no header)"
     reading.notes.append(f"Columns{header}: {', '.join(used)}{unused}.")
-    reading.decided |= {part: column.option for part, column in roles.parts.items()}
+    if not reading.layout.stack:
+        reading.decided |= {part: column.option for part, column in roles.parts.items()}
     numeric = [column for part, column in roles.parts.items() if part != "flag"]
     decimal = numbers.decimal_mark(numeric + roles.named(LIMIT), columns, reading)
     reading.decided["decimal"], reading.mark = decimal, decimal
 
     data, main = observations.observe(roles, reading), roles.main
-    counts = np.ones(len(data.high))
     strays.check_labels(roles, data, reading)
     strays.check_footer(main, data, blank_rows, reading)
     strays.check_nines(main, data, reading)
-    if count := roles.parts.get("count"):
-        counts = numbers.whole_numbers(count, data.filled, 0, reading)
-        count.refuse(~data.filled & (counts > 0), "counts no value; give one, or pass --skip ROW")
+    units_by_side = counts.read(roles, data, reading)
     members = groups.split(roles.by, data.filled, reading)
     units.check_columns(roles, data, members)
     profile = Profile(data.high, members.values())
-    Audit(roles, data, counts, profile, reading).run()
+    Audit(roles, data, profile, reading).run()
     if formats:
         workbook.check_formats(formats, main, data, profile, reading)
     strays.check_pile(main, data, profile, reading)
@@ -106,7 +119,7 @@ def _read(name: str, content: bytes, reading: Reading, positive: bool) -> DataFi
     return DataFile(
         name,
         hashlib.sha256(content).hexdigest(),
-        groups.make_groups(roles, members, data, counts, reading),
+        groups.make_groups(roles, members, data, units_by_side, reading),
         sorted({*blank_rows, *main.rows[~data.filled].tolist()}),
         reading.notes,
         reading.warnings,

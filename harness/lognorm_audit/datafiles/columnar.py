@@ -1,6 +1,6 @@
 """The regular middle of a large text file, read by Arrow. Its ends are read like a small file."""
 
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,28 @@ from pyarrow import compute, csv
 from lognorm_audit.datafiles import cells
 from lognorm_audit.datafiles.column import Coded, Column, Floats, Ints, Mask
 
-_SAMPLE = 1500
+_BATCH = 1000
 
 
 class LargeColumn(Column):
     """Its cells are an Arrow array."""
 
+    def texts(self, holding: str = "") -> Iterator[str]:
+        some = self.cells
+        if holding:
+            is_wide = compute.invert(compute.string_is_ascii(some))
+            some = some.filter(compute.or_(compute.match_substring(some, holding), is_wide))
+        for start in range(0, len(some), _BATCH):
+            yield from some[start : start + _BATCH].to_pylist()
+
+    def _cells_at(self, indices: Ints) -> Any:
+        buffer = pa.py_buffer(indices.astype(np.int64))
+        return self.cells.take(pa.Array.from_buffers(pa.int64(), len(indices), [None, buffer]))
+
     def encode(self, chosen: Mask | None = None) -> Coded:
-        return _encode(self.cells if chosen is None else self.cells.filter(_mask(chosen)))
+        some = self.cells if chosen is None else self._cells_at(np.flatnonzero(chosen))
+        encoded = some.dictionary_encode()
+        return encoded.dictionary.to_pylist(), _numbers(encoded.indices, "int64")
 
     def usual_numbers(self, mark: str) -> tuple[Floats, Ints]:
         is_usual = compute.match_substring_regex(self.cells, f"^{cells.USUAL[mark]}$")
@@ -26,20 +40,6 @@ class LargeColumn(Column):
         text = compute.replace_substring(text, ",", ".") if mark == "comma" else text
         below, above = (_numbers(compute.starts_with(self.cells, s), "int8") for s in "<>")
         return _numbers(text, "float64").copy(), (above - below).astype(np.int64)
-
-    @cached_property
-    def coded(self) -> Coded:
-        """Serial numbers, times and measurements have no words to search, and count as one."""
-        if len(set(self.sample.values())) < _SAMPLE / 2:
-            return self.encode()
-        has_words = compute.match_substring_regex(self.cells, r"^\D*$|[a-z]{3} ")
-        return _encode(compute.if_else(has_words, self.cells, _texts(["0"])[0]))
-
-    @cached_property
-    def sample(self) -> dict[int, str]:
-        drawn = np.random.default_rng(0).integers(len(self.rows), size=_SAMPLE)
-        indices = np.union1d(drawn, np.r_[:100, len(self.rows) - 100 : len(self.rows)])
-        return {index: self.cells[index].as_py() for index in indices.tolist()}
 
 
 # Arrow's own conversions import pandas if it is there, which takes longer than all the reading.
@@ -49,22 +49,12 @@ def _texts(texts: list[str]) -> pa.Array:
     return pa.StringArray.from_buffers(len(parts), *map(pa.py_buffer, (offsets, b"".join(parts))))
 
 
-def _mask(chosen: Mask) -> pa.Array:
-    bits = pa.py_buffer(np.packbits(chosen, bitorder="little"))
-    return pa.Array.from_buffers(pa.bool_(), len(chosen), [None, bits])
-
-
 def _numbers(array: pa.Array, kind: str) -> NDArray[Any]:
     return np.from_dlpack(array.cast(kind))
 
 
-def _encode(texts: pa.Array) -> Coded:
-    encoded = texts.dictionary_encode()
-    return encoded.dictionary.to_pylist(), _numbers(encoded.indices, "int64")
-
-
-def splice(ends: list[Column], middle: str, rows: Ints, kept: Mask, separator: str) -> list[Column]:
-    """The columns with the middle's kept rows put in. A ValueError if those are irregular."""
+def splice(ends: list[Column], middle: str, rows: Ints, separator: str) -> list[Column]:
+    """The columns with the middle's rows put in. A ValueError if those are irregular."""
     names = [str(column.position) for column in ends]
     table = csv.read_csv(
         pa.BufferReader(middle.encode()),
@@ -75,8 +65,7 @@ def splice(ends: list[Column], middle: str, rows: Ints, kept: Mask, separator: s
     cut = int(np.searchsorted(ends[0].rows, rows[0]))
     if len(table) != len(rows) or cut in (0, len(ends[0].rows)):
         raise ValueError("the rows are not one to a line")
-    table = table if kept.all() else table.filter(_mask(kept))
-    rows = np.concatenate([ends[0].rows[:cut], rows[kept], ends[0].rows[cut:]])
+    rows = np.concatenate([ends[0].rows[:cut], rows, ends[0].rows[cut:]])
     has_spaces = " " in middle or "\t" in middle or not middle.isascii()
     columns: list[Column] = []
     for column, inner in zip(ends, table.columns, strict=True):

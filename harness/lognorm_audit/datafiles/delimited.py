@@ -1,9 +1,10 @@
 """Text to columns of cells."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
+from itertools import islice
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from lognorm_audit.datafiles import separators
 from lognorm_audit.datafiles.cells import is_number
 from lognorm_audit.datafiles.column import Column
 from lognorm_audit.datafiles.layout import Reading
+from lognorm_audit.datafiles.limits import MAX_COLUMNS
 from lognorm_audit.datafiles.separators import SEPARATORS, split_line, split_rows
 from lognorm_audit.datafiles.table import COMMENT as COMMENT
 from lognorm_audit.datafiles.table import make_table
 from lognorm_audit.support.errors import AuditError
 
 _COMMENT = re.compile(r"^(?:```|#(?: |[A-Z]?[a-z])).*", re.MULTILINE)  # but not #N/A or #12
+_LINE = re.compile(rf"^(?!{_COMMENT.pattern})[^\S\n]*+\S.*", re.MULTILINE)
 _LOOK_AT = 20_000  # characters at each end of the file
 LARGE = 20_000  # lines, from which Arrow repays its import
 
@@ -29,9 +32,23 @@ def prepare(text: str, reading: Reading, find: Callable[[list[str]], str]) -> tu
         names = {character: name for name, character in SEPARATORS.items()}
         separator, text = separator or names.get(declared[1]), text[declared.end() - 1 :]
     reading.decided["separator"] = separator = separator or find(_outer_lines(text))
-    if separator not in ("space", "none"):
-        reading.limits.check(cells=lines + text.count(SEPARATORS[separator]))
+
+    def cells(part: str) -> int:
+        doubled = part.count("  ") if separator == "space" else 0  # as in aligned columns
+        return part.count(SEPARATORS[separator]) - doubled
+
+    widest = max(map(cells, _long_lines(text)), default=0)
+    is_list = lines < 2  # values on one line are read as a column
+    reading.limits.check(widest * is_list, lines + cells(text), widest * (not is_list))
     return text, separator
+
+
+def _long_lines(text: str) -> Iterator[str]:
+    """Any with room for too many columns, found without visiting every line."""
+    end = 0
+    while (place := end + MAX_COLUMNS) < len(text):
+        start, end = text.rfind("\n", 0, place) + 1, text.find("\n", place) + 1 or len(text)
+        yield text[start:end]
 
 
 def read_text(text: str, reading: Reading) -> tuple[list[Column], list[int]]:
@@ -61,10 +78,10 @@ def _read_large(
     rows, outer = split(head + tail, separator)
     outer = [line + len(inner) * (line >= int(inner[0])) for line in outer]
     columns, blank = make_table(rows, outer, trial := deepcopy(reading))
-    kept = np.ones(len(inner), bool)
+    columns, reading.notes = splice(columns, middle, inner, between), trial.notes
     for skipped in reading.layout.skip:
-        kept &= (inner < skipped.start) | (inner >= skipped.stop)
-    columns, reading.notes = splice(columns, middle, inner, kept, between), trial.notes
+        kept = (columns[0].rows < skipped.start) | (columns[0].rows >= skipped.stop)
+        columns = columns if kept.all() else [column.take(kept) for column in columns]
     return columns, blank
 
 
@@ -83,11 +100,9 @@ def split(text: str, separator: str) -> tuple[list[list[str]], Sequence[int]]:
 
 def _outer_lines(text: str) -> list[str]:
     """The lines near the start and the end, but for empty ones and comments."""
-    if len(text) > 2 * _LOOK_AT:
-        start, end = text[:_LOOK_AT], text[-_LOOK_AT:]
-        text = (start.rpartition("\n")[0] or start) + "\n" + end.partition("\n")[2]
-    lines = [line for line in text.split("\n") if line.strip() and not _COMMENT.match(line)]
-    return lines[:300] + lines[300:][-300:]
+    head = list(islice(_LINE.finditer(text), 200))
+    tail = _LINE.finditer(text, max(head[-1].end() if head else 0, len(text) - _LOOK_AT))
+    return [line[0][: _LOOK_AT // 2] for line in (*head, *list(tail)[-200:])]
 
 
 def _without_comments(text: str, separator: str) -> str:

@@ -1,24 +1,26 @@
-"""What the numbers themselves say about the rows that share a code. No word counts here.
-
-Each test gives the chance of seeing as much if the code had nothing to do with the values.
-"""
+"""Statistical tests on the values of the rows that share a code. Headers are not used."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import bdtrc, fdtrc, ndtr, ndtri
+from scipy.special import bdtrc, fdtrc
 
 from lognorm_audit.datafiles.cells import EXACT, LEFT, RIGHT
 from lognorm_audit.datafiles.column import Floats, Ints, Mask
 
-SURE, LIKELY = 1e-4, 1e-3  # the chances below which evidence stops the reading, and warns
 _MOST_ROWS = 20_000  # a random draw of these stands for a larger file
 
 
 class Pile(NamedTuple):
-    chance: float
-    side: int  # the end at which it lies, or EXACT for neither
+    """Rows that repeat a few numbers, as limits do."""
+
+    chance: float  # of as many ties among measured values; nominal, so only a ranking
+    side: int  # the end at which they lie, or EXACT for neither
+
+    @property
+    def is_sure(self) -> bool:
+        return self.chance < (1e-2 if self.side else 1e-6)
 
 
 class Profile:
@@ -28,87 +30,77 @@ class Profile:
         self.rows = np.flatnonzero(~np.isnan(values))
         if len(self.rows) > _MOST_ROWS:
             self.rows = np.sort(np.random.default_rng(0).choice(self.rows, _MOST_ROWS, False))
-        numbered = np.zeros(len(values), np.int64)
+        self.numbered = numbered = np.zeros(len(values), np.int64)  # each row's group
         for number, members in enumerate(groups):
             numbered[members] = number
         self.values, self.groups = values[self.rows], numbered[self.rows]
-        scaled = self.values / (np.abs(self.values).max(initial=0) or 1)  # squares stay in range
-        logs = np.log(scaled) if (scaled > 0).all() else scaled
-        self.logs = logs - _means(logs, self.groups, np.ones(len(logs)))[self.groups]
-        _, place, ties = np.unique(self.logs, return_inverse=True, return_counts=True)
-        self.ranks = (np.cumsum(ties) - ties / 2)[place] / len(logs)  # from 0 to 1
-        self.digits, self.places = _precision(self.values)
+        self.scale = np.abs(self.values).max(initial=0) or 1  # so that squares stay in range
+        self.is_positive = bool((self.values > 0).all())
+        logs = np.log(self.values) if self.is_positive else self.values / self.scale
+        self.logs = logs - _means(logs, self.groups)[self.groups]
+        self.steps = _rounding_steps(self.values)
 
-    def lean(self, chosen: Mask, others: Mask) -> Pile:
-        """Whether the chosen rows lie below or above the others, by a rank-sum test."""
-        if not (chosen.any() and others.any()):
-            return Pile(1, EXACT)
-        own, rest = self.ranks[chosen], self.ranks[others]
-        error = self.ranks[chosen | others].std() * np.sqrt(1 / len(own) + 1 / len(rest))
-        chance = 2 * ndtr(-abs(own.mean() - rest.mean()) / (error + 1e-9))
+    def pile(self, chosen: Mask, others: Mask, tries: int = 1) -> Pile | None:
+        """None if the chosen rows tie no more often than measured values would."""
+        numbers, size = np.unique(self.values[chosen]), int(chosen.sum())
+        if len(numbers) > min(size - 1, max(3, size / 2)) or others.sum() < 2:
+            return None
+        step = self.steps[chosen].min()
+        if len(numbers) > max(1, 0.7 * (np.ptp(numbers) / step + 1)):
+            return None  # a run of neighbouring rounded values
+        # Two rows tie as often as two of the others do, or as rounding makes two normal values.
+        ties = np.unique(self.values[others], return_counts=True)[1]
+        spread = self.logs[others].std() * (numbers[0] if self.is_positive else self.scale)
+        tie = max(ties @ (ties - 1) / ties.sum() ** 2, step / (2 * np.sqrt(np.pi) * spread))
+        chance = tries * bdtrc(size - len(numbers) - 1, size - 1, min(1, tie * len(numbers)))
+        own, rest = self.logs[chosen], self.logs[others]
         below, above = (rest < own.min()).sum(), (rest > own.max()).sum()
         # Detection limits vary, so some values lie below them; a test ends for all at once.
-        return Pile(chance, LEFT if 3 * below < above else RIGHT if above == 0 < below else EXACT)
+        side = LEFT if 3 * below < above else RIGHT if above == 0 == np.ptp(own) else EXACT
+        return Pile(float(chance), side) if chance < 0.02 else None
 
-    def pile(self, chosen: Mask, others: Mask) -> Pile:
-        """Whether the chosen rows sit on few numbers, or on round ones, as limits do."""
-        if not (chosen.any() and others.any()):
-            return Pile(1, EXACT)
-        numbers, size = np.unique(self.values[chosen]), int(chosen.sum())
-        rest, firsts, ties = np.unique(self.values[others], return_index=True, return_counts=True)
-        digits, places = self.digits[others][firsts], self.places[others][firsts]
-        # Two rows tie as often as two of the others do, or as often as rounding forces them to.
-        span = np.ptp(numbers if len(numbers) > 1 else np.append(rest, numbers))
-        cells = min(span * 10.0 ** places.max() + 1, 10.0 ** digits.max())
-        tie = max(ties @ (ties - 1) / ties.sum() ** 2, 2 / cells, 0.1 / ties.sum() ** 2)
-        chance = bdtrc(size - len(numbers) - 1, size - 1, min(1, tie * len(numbers)))
-        # Small numbers have few digits and large ones few places, so round means both.
-        as_round = (digits <= self.digits[chosen].max()) | (places <= self.places[chosen].max())
-        lean = self.lean(chosen, others)
-        if len(numbers) <= max(3, size / 2):  # or it is only a group of low or high values
-            chance *= ((as_round.sum() + 0.5) / (len(rest) + 0.5)) ** min(3, len(numbers))
-            chance *= np.clip(2 * lean.chance, 0.01, 1) if chance < 0.02 else 1
-        return Pile(float(chance), EXACT if lean.side == RIGHT and len(numbers) > 1 else lean.side)
+    def extreme(self, chosen: Mask, others: Mask) -> int:
+        """The end at which the chosen rows lie beyond all the others, or EXACT for neither."""
+        own, rest = self.logs[chosen], self.logs[others]
+        return LEFT if own.max() < rest.min() else RIGHT if own.min() > rest.max() else EXACT
 
-    def is_mixture(self, codes: Ints, weights: Floats) -> bool:
-        """Whether the codes' means differ beyond chance, and by a standard deviation or more.
+    def are_round(self, chosen: Mask, others: Mask) -> bool:
+        """Whether the chosen rows all lack their last digit, as few of the others do."""
+        is_round = np.round(self.values / self.steps) % 10 == 0
+        share = (is_round[others].sum() + 0.5) / (others.sum() + 0.5)
+        kinds = len(np.unique(self.values[chosen]))
+        return bool(is_round[chosen].all() and kinds > 1 and share**kinds < 0.02)
 
-        Normal scores are safe from outliers; logarithms can also tell a few rows that lie far off.
-        """
-        codes = np.unique(codes[weights > 0], return_inverse=True)[1]
-        used, kinds, size = weights > 0, codes.max(initial=0) + 1, weights.sum()
+    def differ(self, codes: Ints, used: Mask, level: float) -> bool:
+        """Whether the codes' means differ by an F test, and by a standard deviation or more."""
+        codes, logs = np.unique(codes[used], return_inverse=True)[1], self.logs[used]
+        kinds, size = codes.max(initial=0) + 1, len(codes)
         if not 1 < kinds <= size / 2:
             return False
-        likely = 4 * LIKELY if kinds == 2 else LIKELY  # two are the usual mixture
-        for scores, level in ((ndtri(self.ranks[used]), likely), (self.logs[used], SURE)):
-            means = _means(scores, codes, weights[used])
-            centre = np.average(scores, weights=weights[used])
-            between = weights[used] @ (means[codes] - centre) ** 2 / (kinds - 1)
-            within = weights[used] @ (scores - means[codes]) ** 2 / (size - kinds) + 1e-24
-            chance = fdtrc(kinds - 1, size - kinds, between / within)
-            if chance < level and np.ptp(means) ** 2 > within:
-                return True
-        return False
+        means = _means(logs, codes)
+        between = ((means[codes] - logs.mean()) ** 2).sum() / (kinds - 1)
+        within = ((logs - means[codes]) ** 2).sum() / (size - kinds) + 1e-24
+        chance = fdtrc(kinds - 1, size - kinds, between / within)
+        return bool(chance < level and np.ptp(means) ** 2 > within)
 
     def piled_end(self, exact: Mask) -> Mask:
         """The rows on the least or the greatest number, if far more share it than any other."""
-        numbers, ties = np.unique(self.values[exact], return_counts=True)
+        numbers, firsts, ties = np.unique(self.values[exact], return_index=True, return_counts=True)
         for end in (0, -1) if len(numbers) > 5 else ():
-            is_fine = (
-                not 0 < abs(numbers[end]) < 10 / 10 ** self.places.max()
-            )  # or rounding would pile them
-            if is_fine and ties[end] >= 2 + 2 * ties[1:-1].max():
+            is_coarse = 0 < abs(numbers[end]) < 10 * self.steps[exact][firsts[end]]
+            if not is_coarse and ties[end] >= 2 + 2 * ties[1:-1].max():
                 return np.asarray(exact & (self.values == numbers[end]))
         return np.zeros_like(exact)
 
 
-def _means(values: Floats, codes: Ints, weights: Floats) -> Floats:
-    return np.bincount(codes, weights * values) / np.maximum(np.bincount(codes, weights), 1)
+def _means(values: Floats, codes: Ints) -> Floats:
+    return np.bincount(codes, values) / np.maximum(np.bincount(codes), 1)
 
 
-def _precision(values: Floats) -> tuple[Floats, Floats]:
-    """Each number's significant digits and decimal places: 2 and -1 for 280."""
+def _rounding_steps(values: Floats) -> Floats:
+    """The unit of each value's last place, given the most digits and decimals that any has."""
     exponents = np.floor(np.log10(np.abs(values) + 1e-300))
     shifted = np.outer(values / 10**exponents, 10 ** np.arange(8))
-    digits = 1 + (np.abs(shifted - shifted.round()) > 1e-6).sum(axis=1)
-    return digits, np.where(values == 0, 0, digits - 1 - exponents)
+    decimals = (np.abs(shifted - shifted.round()) > 1e-6).sum(axis=1)
+    finest = (exponents - decimals)[values != 0].min(initial=308)
+    return np.asarray(10 ** np.maximum(exponents - decimals.max(initial=0), finest))

@@ -1,7 +1,6 @@
 """What a flag or qualifier column says about censoring."""
 
 import re
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from lognorm_audit.datafiles import words
 from lognorm_audit.datafiles.cells import BETWEEN, EXACT, LEFT, RIGHT, listing, quote
 from lognorm_audit.datafiles.column import Coded, Column, Ints, Mask
-from lognorm_audit.datafiles.evidence import LIKELY, SURE, Pile, Profile
+from lognorm_audit.datafiles.evidence import Pile, Profile
 from lognorm_audit.datafiles.layout import Layout, Reading
 from lognorm_audit.datafiles.numbers import Numbers
 from lognorm_audit.support.errors import AuditError
@@ -21,7 +20,8 @@ HOW_TO_TELL = (
 )
 CENSORED = words.LEFT | words.RIGHT | words.INTERVAL
 KNOWN = CENSORED | words.DETECTED | words.UNREMARKED
-_MOST_CODES = 30
+_TELLING = CENSORED | words.DETECTED | words.YES | words.NO
+_MOST_CODES, _FEW_CODES = 30, 6
 _OPTIONS = {LEFT: "left_if", RIGHT: "right_if", EXACT: "exact_if"}
 _NAMES = ("exact", "right-censored", "interval-censored", "left-censored")  # by side
 Meanings = dict[str, int]
@@ -36,7 +36,7 @@ def code_of(cell: str) -> str:
 
 def codes_of(column: Column) -> set[str]:
     """Empty for a column of too many different cells to be a flag."""
-    return set(map(code_of, column.distinct)) if len(column.distinct) <= _MOST_CODES else set()
+    return set(map(code_of, column.distinct)) if column.has_at_most(_MOST_CODES) else set()
 
 
 def recoded(column: Column) -> Coded:
@@ -45,13 +45,31 @@ def recoded(column: Column) -> Coded:
     return codes.tolist(), indices[column.coded[1]]
 
 
+def _is_small(codes: set[str]) -> bool:
+    return bool(codes) and all(re.fullmatch(r"-?[0-3]|\D*", code) for code in codes)
+
+
+def is_named(column: Column) -> bool:
+    """Whether its name suggests a flag. Most such names need cells that bear them out."""
+    if column.is_named(words.FLAG):
+        return True
+    if not column.is_named(words.PERHAPS_FLAG):
+        return False
+    codes = codes_of(column)
+    if column.is_named(words.CAUSE):  # every unit that has one failed
+        return bool(codes & (words.BLANK | {"0"})) or any(map(says_censored, codes))
+    if column.is_numeric:
+        return _is_small(codes)
+    is_pair = len(codes) == 2 and set(map(len, codes)) != {2}  # unlike the states MN and WI
+    return is_pair or (len(codes) < _FEW_CODES and bool(codes & (_TELLING - words.BLANK)))
+
+
 def is_coded(column: Column, layout: Layout) -> bool:
     """Whether a column's numbers are codes, going by its name or by the options."""
     codes = codes_of(column)
-    is_small = bool(codes) and all(re.fullmatch(r"-?[0-3]|\D*", code) for code in codes)
     is_told = bool(layout.codes) and codes - {""} <= words.YES | words.NO
     is_told &= bool(codes & words.NO) or len(column.rows) > 2
-    return is_small and (column.is_named(words.FLAG) or is_told)
+    return _is_small(codes) and (is_named(column) or is_told)
 
 
 def tells_survivors(column: Column) -> bool:
@@ -72,24 +90,23 @@ def is_proposed(column: Column) -> bool:
     is_code_set = any(codes <= family for family in words.CODE_SETS) and len(every) > 1
     if column.is_named(words.LIMIT) and not codes & words.NO:
         return False
-    return column.is_named(words.FLAG) or (
-        bool(codes and (marks_some_rows or is_code_set or codes & words.DETECTED))
-        or (column.is_named(words.PERHAPS_FLAG) and len(codes) == 2)
+    return is_named(column) or bool(
+        codes and (marks_some_rows or is_code_set or codes & words.DETECTED)
     )
 
 
 def merit(column: Column, layout: Layout) -> tuple[bool, ...]:
     """How plainly it is the flag, best reason first. With no reason it is not taken."""
-    codes, is_named = codes_of(column), column.is_named(words.FLAG)
+    codes, named = codes_of(column), is_named(column)
     is_yes_or_no = bool(codes - {""}) and codes - {""} <= words.YES | words.NO
-    if not any(column.distinct) or (column.is_named(words.LIMIT) and not is_yes_or_no):
+    if not column.head or (column.is_named(words.LIMIT) and not is_yes_or_no):
         return ()
     # A 1 may as well be the number of a batch.
-    may_be_told = is_named or not column.is_numeric or (is_yes_or_no and bool(codes & words.NO))
+    may_be_told = named or not column.is_numeric or (is_yes_or_no and bool(codes & words.NO))
     is_told = may_be_told and bool(codes & set(map(code_of, layout.codes)) - {""})
     asks = any(map(column.is_named, (words.IS_LEFT, words.IS_RIGHT, words.IS_DETECTED)))
     is_clear = (asks and is_yes_or_no) or _explains_itself(column, codes)
-    return is_told, is_clear, is_named and bool(codes & CENSORED), is_named
+    return is_told, is_clear, named and bool(codes & CENSORED), named, column.is_named(words.FLAG)
 
 
 def _explains_itself(column: Column, codes: set[str]) -> bool:
@@ -105,31 +122,26 @@ def _explains_itself(column: Column, codes: set[str]) -> bool:
 
 
 def piles(coded: Coded, profile: Profile, exact: Mask) -> dict[str, Pile]:
-    """The codes whose values, though read as exact, are piled as censored ones are."""
+    """The codes whose values, though read as exact, repeat as limits do."""
     codes, exact = coded[1][profile.rows], exact[profile.rows]
-    sizes, chances = np.bincount(codes[exact]), {}
-    for code in np.argsort(-sizes)[:_MOST_CODES]:
-        chance = profile.pile(exact & (codes == code), exact & (codes != code)).chance
-        # Each code is one more try, and a column of many codes is seldom a flag.
-        if (chance := chance * (np.count_nonzero(sizes) / 2) ** 3) < 3 * LIKELY:
-            chances[code] = chance
-    rest = exact & ~np.isin(codes, list(chances))  # one pile must not hide the side of another
-    return {
-        coded[0][code]: Pile(chance, profile.pile(exact & (codes == code), rest).side)
-        for code, chance in chances.items()
+    present = np.unique(codes[exact])
+    found = {
+        coded[0][code]: profile.pile(exact & (codes == code), exact & (codes != code), len(present))
+        for code in (present if len(present) <= _FEW_CODES else [])
     }
+    return {code: pile for code, pile in found.items() if pile}
 
 
 def spellings(column: Column) -> dict[str, str]:
     return {code_of(cell): quote(cell) for cell in column.distinct}
 
 
-def advice(column: Column, found: dict[str, Pile]) -> str:
+def advice(column: Column, found: dict[str, int]) -> str:
     """The options that take a column for the flag, as far as the evidence shows them."""
     spelt = spellings(column)
-    if not found or not all(pile.side for pile in found.values()) or found.keys() - spelt.keys():
+    if not found or not all(found.values()) or found.keys() - spelt.keys():
         return f"name it with --flag {column} and its codes with {HOW_TO_TELL}"
-    told = (f"--{_OPTIONS[p.side].replace('_', '-')} {spelt[code]}" for code, p in found.items())
+    told = (f"--{_OPTIONS[side].replace('_', '-')} {spelt[code]}" for code, side in found.items())
     return f"pass --flag {column} {' '.join(told)}"
 
 
@@ -140,22 +152,35 @@ def sides(flag: Column, value: Column, data: Numbers, reading: Reading) -> Ints:
     meanings = _from_words(present) | _from_name(flag, value, present)
     if present - {""} - meanings.keys():
         meanings |= _from_marks(coded, data)
+    for code, name in enumerate(names if told else []):
+        if name not in meanings and (data.sides[codes == code] == BETWEEN).all():
+            told.setdefault(name, BETWEEN)
     meanings = _completed(meanings, told, present)
     said = np.array([meanings.get(name, UNSAID) for name in names])[codes]
 
     profile = Profile(data.high)
-    suspects = {c: pile for c, pile in _like_limits(coded, said, data, profile) if c not in told}
+    suspects = {c: s for c, s in _like_limits(coded, said, data, profile).items() if c not in told}
     unknown = present - meanings.keys() - words.BLANK
-    unknown |= {code for code, pile in suspects.items() if pile.side == LEFT and pile.chance < SURE}
+    unknown |= {code for code, side in suspects.items() if side == LEFT}
     if unknown:
-        way_out = f"tell that with {HOW_TO_TELL}, or --ignore {flag}"
+        way_out = f"tell that with {HOW_TO_TELL}"
+        if any(code.isdecimal() and code not in "01" for code in unknown):
+            way_out += "; a code for intervals needs --lower and --upper; counts of units need "
+            way_out += "--count, --left-count or --right-count; only a label is for --ignore"
+        elif not reading.layout.flag:
+            way_out += f", or --ignore {flag}"
         if suspects:
             way_out = f"some values look like limits, and if they are, {advice(flag, suspects)}"
         raise AuditError(
             f"column {flag} holds {listing([*map(quote, sorted(unknown))])}, which does not say "
             f"whether a value is censored or on which side; {way_out}"
         )
-    _check_sides(flag, said[profile.rows], profile, reading)
+    exact, censored = (said == EXACT)[profile.rows], (np.abs(said) == 1)[profile.rows]
+    if (pile := profile.pile(exact, censored)) and pile.side and not profile.pile(censored, exact):
+        reading.doubt(
+            f"by column {flag}, the exact values repeat as limits would and the censored ones do "
+            "not; check that its codes are not swapped"
+        )
     known = sorted(present & meanings.keys())
     listed = [f"{quote(c) if c else 'an empty cell'} is {_NAMES[meanings[c]]}" for c in known]
     reading.notes.append(f"In column {flag}, {', '.join(listed)}.")
@@ -164,32 +189,16 @@ def sides(flag: Column, value: Column, data: Numbers, reading: Reading) -> Ints:
     return np.asarray(said)
 
 
-def _like_limits(
-    coded: Coded, said: Ints, data: Numbers, profile: Profile
-) -> Iterator[tuple[str, Pile]]:
+def _like_limits(coded: Coded, said: Ints, data: Numbers, profile: Profile) -> dict[str, int]:
     """The codes that are not read as censored, although their values speak for it."""
     exact, limits = data.exact & np.isin(said, (EXACT, UNSAID)), data.high[said == LEFT]
-    yield from piles(coded, profile, exact).items()
+    found = {code: pile.side for code, pile in piles(coded, profile, exact).items() if pile.is_sure}
     # D is detected or diluted in some countries, and below the detection limit in others.
     if "d" in coded[0] and len(limits):
         mine = exact & (coded[1] == coded[0].index("d"))
         if mine.any() and (exact & ~mine).any() and data.high[mine].max() <= limits.max():
-            yield "d", Pile(0, LEFT)
-
-
-def _check_sides(flag: Column, said: Ints, profile: Profile, reading: Reading) -> None:
-    """Nondetects are seldom high, early survivors seldom piled, and exact values not all one."""
-    exact = said == EXACT
-    is_odd = exact.sum() > 2 and np.ptp(profile.values[exact]) == 0
-    is_odd &= len(np.unique(profile.values[~exact])) > 3
-    for side, test in ((LEFT, profile.lean), (RIGHT, profile.pile)):
-        chance, end = test(said == side, exact)
-        is_odd |= chance < LIKELY and end == -side
-    if is_odd:
-        reading.doubt(
-            f"the values do not bear out the meanings given to column {flag}; check that its "
-            "codes are not swapped, and tell them with --left-if, --right-if and --exact-if"
-        )
+            found["d"] = LEFT
+    return found
 
 
 def _from_words(codes: set[str]) -> Meanings:
@@ -210,7 +219,7 @@ def _from_name(flag: Column, value: Column, codes: set[str]) -> Meanings:
         if flag.is_named(name):
             return dict.fromkeys(words.YES, side) | no
     # Beside a time, what was detected may be a crack, and then the sides are the other way round.
-    if flag.is_named(words.IS_DETECTED) and not words.all_words(value.name) & words.TIME:
+    if flag.is_named(words.IS_DETECTED) and not words.is_time(value.name):
         return dict.fromkeys(words.YES, EXACT) | dict.fromkeys(words.NO, LEFT)
     return no if words.plain_name(flag.name) == "censored" and codes <= words.NO else {}
 

@@ -11,6 +11,7 @@ import numpy as np
 from lognorm_audit.contract.protocol import SAMPLE_KEYS
 from lognorm_audit.datafiles.cells import BETWEEN, EXACT, LEFT, RIGHT, listing, quote
 from lognorm_audit.datafiles.column import Column, Floats, Ints, Mask
+from lognorm_audit.datafiles.counts import Counts, totals
 from lognorm_audit.datafiles.layout import Reading
 from lognorm_audit.datafiles.numbers import Numbers, whole_numbers
 from lognorm_audit.datafiles.roles import Roles
@@ -80,27 +81,28 @@ def _labels(column: Column, filled: Mask) -> list[str]:
 
 
 def make_groups(
-    roles: Roles, members: dict[Labels, Ints], data: Numbers, counts: Floats, reading: Reading
+    roles: Roles, members: dict[Labels, Ints], data: Numbers, counts: Counts, reading: Reading
 ) -> list[Group]:
     if rank := roles.parts.get("rank"):
-        is_plain = (data.sides == EXACT) & (counts == 1)
+        is_plain = (data.sides == EXACT) & (counts[EXACT] == 1) & (len(counts) == 1)
         rank.refuse(data.filled & ~is_plain, f"must rank one exact value; or pass --ignore {rank}")
         ranks = whole_numbers(rank, data.filled, 1, reading)
-        if "total" in roles.parts:
-            totals = whole_numbers(roles.parts["total"], data.filled, 1, reading)
-        else:
-            totals = np.full(len(ranks), min(float(reading.layout.total or 0), 2.0**54))
-        rank.refuse(data.filled & (ranks > totals), "is past the total")
+        sizes = totals(roles, data, reading)
+        rank.refuse(data.filled & (ranks > sizes), "is past the total")
     groups = []
     for name, (labels, rows) in zip(_names(list(members)), members.items(), strict=True):
         try:
             if rank:
-                sample = _ranked_sample(data.high[rows], ranks[rows], totals[rows])
+                sample = _ranked_sample(data.high[rows], ranks[rows], sizes[rows])
             else:
-                sample = _sample(data, rows[counts[rows] > 0], counts)
+                sample = _sample(data, rows, counts)
         except ValueError as error:
             raise AuditError(f"group {quote(name)}: {error}" if name else str(error)) from error
-        once = _sample(data, rows, np.ones(len(counts))) if "count" in roles.parts else None
+        once = (
+            _sample(data, rows, {EXACT: np.ones(len(data.high))})
+            if "count" in roles.parts
+            else None
+        )
         groups.append(Group(name, sample, once, labels))
     return groups
 
@@ -117,16 +119,17 @@ def _names(groups: list[Labels]) -> list[str]:
     return [" / ".join(map(quoted, labels)) for labels in groups]
 
 
-def _sample(data: Numbers, rows: Ints, counts: Floats) -> Sample:
+def _sample(data: Numbers, rows: Ints, counts: Counts) -> Sample:
     def entries(side: int, *ends: Floats) -> Floats:
-        chosen = rows[data.sides[rows] == side]
-        return np.column_stack([part[chosen] for part in (*ends, counts)])
+        own = np.where(data.sides[rows] == side, counts[EXACT][rows], 0)
+        own = own + counts[side][rows] if side != EXACT and side in counts else own
+        return np.column_stack([*(end[rows[own > 0]] for end in ends), own[own > 0]])
 
     exact, left, right = (entries(side, data.high) for side in (EXACT, LEFT, RIGHT))
     return Sample(exact, left, right, entries(BETWEEN, data.low, data.high))
 
 
-def _ranked_sample(values: Floats, ranks: Floats, totals: Floats) -> Sample:
-    if totals.min() != totals.max():
-        raise ValueError(f"the total is both {totals.min():.0f} and {totals.max():.0f}")
-    return Sample.from_ranks(values, ranks.astype(np.int64).tolist(), int(totals[0]))
+def _ranked_sample(values: Floats, ranks: Floats, sizes: Floats) -> Sample:
+    if sizes.min() != sizes.max():
+        raise ValueError(f"the total is both {sizes.min():.0f} and {sizes.max():.0f}")
+    return Sample.from_ranks(values, ranks.astype(np.int64).tolist(), int(sizes[0]))

@@ -40,7 +40,7 @@ def find_header(rows: list[Row], lines: Sequence[int]) -> tuple[int | None, int]
         header -= 1
     if header < 0 or is_faulty_data(rows[header]):
         return None, 0
-    return header, header + 1 + (header + 1 < first and _is_units(rows[header + 1]))
+    return header, header + 1 + (header + 1 < first and is_units(rows[header + 1]))
 
 
 def find_footnotes(rows: list[Row], lines: Sequence[int]) -> int:
@@ -92,7 +92,7 @@ def _past_export_details(rows: list[Row], first: int) -> int:
     return start if is_other_table and not all(map(is_damaged_number, header)) else first
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     under = re.compile(r"[(\[].*[)\]]|[-=_]+|units?", re.IGNORECASE)
     return all(
         (words.UNIT.fullmatch(cell) or under.fullmatch(cell))
@@ -109,6 +109,6 @@ def _is_below(row: Row, above: Row) -> bool:
     if all(re.fullmatch(r"C\d+(-[TD])?", name) for name in names):  # Minitab's column numbers
         return False
     if _has_heading(row):
-        return _has_heading(above) and _is_units(row)
+        return _has_heading(above) and is_units(row)
     is_one_word = words.plain_name(names[0]).isalpha()  # a title has more
-    return _is_units(row) or _has_heading(above) or len(names) > 1 or is_one_word
+    return is_units(row) or _has_heading(above) or len(names) > 1 or is_one_word

@@ -20,11 +20,17 @@ class Layout:
     right_if: Sequence[str] = ()
     exact_if: Sequence[str] = ()
     limit: str | None = None
+    upper_limit: str | None = None
+    other_end: str | None = None
     dilution: float | None = None
     count: str | None = None
+    left_count: str | None = None
+    right_count: str | None = None
     rank: str | None = None
     total: str | None = None
     by: Sequence[str] = ()
+    where: Sequence[str] = ()
+    stack: bool = False
     ignore: Sequence[str] = ()
     missing: Sequence[str] = ()
     skip: Sequence[range] = ()
@@ -68,5 +74,6 @@ class Reading:
         for name, given in (vars(self.layout) | self.decided).items():
             for one in given if isinstance(given, list | tuple) else [given]:
                 text = f"{one[0]}-{one[-1]}" if isinstance(one, range) else str(one)
-                arguments += [] if one is None else [f"--{name.replace('_', '-')}", text]
+                if one is not None and one is not False:
+                    arguments += [f"--{name.replace('_', '-')}", *([] if one is True else [text])]
         return arguments

@@ -36,53 +36,59 @@ def decimal_mark(columns: Sequence[Column], every: Sequence[Column], reading: Re
     """The mark that the columns' own cells prove; a point where nothing speaks against it."""
     if reading.layout.decimal:
         return reading.layout.decimal
-    found = list(_numbers(columns, ","))
-    found += _numbers(columns, ".") if found else []
     try:
-        mark = numerals.decimal_mark(number for _, _, number in found)
+        mark = numerals.decimal_mark(_numbers(columns, ","), _numbers(columns, "."))
     except numerals.DoubtfulMarkError as doubt:
-        raise _either(*next(place for place in found if place[2] == doubt.number)) from None
-    for column in () if found else columns:
-        _refuse_doubtful_point(column, every, reading)
+        raise _either(columns, doubt.number) from None
     if mark == "comma":
         reading.notes.append("The decimal mark is a comma.")
+    elif not any(_numbers(columns, ",")):
+        _refuse_doubtful_point(columns, every, reading)
     return mark
 
 
-def _numbers(columns: Sequence[Column], mark: str) -> Iterator[tuple[Column, int, str]]:
+def _numbers(columns: Sequence[Column], mark: str) -> Iterator[str]:
     """The numbers in which `mark` is written."""
     for column in columns:
-        for index, cell in column.sample.items():
-            may_hold = (mark in cell or not cell.isascii()) and type(cell) is not Stored
-            if may_hold and (written := take_apart(cell) or take_range(cell)):
-                yield from ((column, index, n) for n in written[1:3] if mark in n)
+        for cell in column.texts(mark):
+            yield from (number for number in _ends(cell) if mark in number)
 
 
-def _either(column: Column, index: int, number: str) -> Exception:
-    grouped, decimal = re.sub("[.,]", "", number), number.replace(",", ".")
-    as_decimal, as_grouped = ("comma", "point") if "," in number else ("point", "comma")
+def _ends(cell: str) -> Sequence[str]:
+    written = type(cell) is not Stored and (take_apart(cell) or take_range(cell))
+    return written[1:3] if written else ()
+
+
+def _either(columns: Sequence[Column], number: str) -> Exception:
+    cells = ((column, *place) for column in columns for place in enumerate(column.texts()))
+    about = next(column.about(index) for column, index, cell in cells if number in _ends(cell))
+    doubt = numerals.DoubtfulMarkError(number)
+    as_decimal, as_thousands = ("comma", "point") if "," in number else ("point", "comma")
     return AuditError(
-        f"{column.about(index)} could be {grouped} (pass --decimal {as_grouped}) "
-        f"or {decimal} (pass --decimal {as_decimal})"
+        f"{about} could be {doubt.as_thousands} (pass --decimal {as_thousands}) "
+        f"or {doubt.as_decimal} (pass --decimal {as_decimal})"
     )
 
 
-def _refuse_doubtful_point(column: Column, every: Sequence[Column], reading: Reading) -> None:
+def _refuse_doubtful_point(
+    columns: Sequence[Column], every: Sequence[Column], reading: Reading
+) -> None:
     """`1.234` is about one, unless the rest of the file suggests points between thousands."""
-    if not all(numerals.is_ambiguous(number) for _, _, number in _numbers([column], ".")):
-        return
-    if not (pointed := list(_numbers([column], "."))):
-        return
-    whole = [float(cell) for cell in column.sample.values() if re.fullmatch("[0-9]+", cell)]
-    largest = max(abs(float(number)) for _, _, number in pointed)
-    stored = (float(cell) for cell in column.sample.values() if type(cell) is Stored)
-    if (
-        max(whole, default=0) > 10 * largest
-        or max(stored, default=0) > 100 * largest
-        or (whole and reading.decided.get("separator") == "semicolon")
-        or any(not numerals.plain(number, "point") for _, _, number in _numbers(every, ","))
-    ):
-        raise _either(*pointed[0])
+    for column in columns:
+        if not all(map(numerals.is_ambiguous, _numbers([column], "."))):
+            continue
+        if not (pointed := list(_numbers([column], "."))):
+            continue
+        whole = [float(cell) for cell in column.texts() if cell.isdecimal()]
+        largest = max(abs(float(number)) for number in pointed)
+        stored = (float(cell) for cell in column.texts() if type(cell) is Stored)
+        if (
+            max(whole, default=0) > 10 * largest
+            or max(stored, default=0) > 100 * largest
+            or (whole and reading.decided.get("separator") == "semicolon")
+            or any(not numerals.plain(number, "point") for number in _numbers(every, ","))
+        ):
+            raise _either([column], pointed[0])
 
 
 def parse(column: Column, reading: Reading) -> Numbers:

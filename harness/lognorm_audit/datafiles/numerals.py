@@ -53,13 +53,15 @@ def is_ambiguous(text: str) -> bool:
     return bool(_EITHER.fullmatch(tidy(text)))
 
 
-def decimal_mark(numbers: Iterable[str]) -> str:
-    """The mark that the numbers prove. `1,234` needs another number whose comma is clear."""
-    marked = [number for number in map(tidy, numbers) if "," in number or "." in number]
-    proof = _proof(number for number in marked if "," in number)
+def decimal_mark(numbers: Iterable[str], again: Iterable[str] = ()) -> str:
+    """The mark that the numbers prove. `1,234` needs another number whose comma is clear.
+
+    Points are searched in `again`, for a caller that gives the numbers as they are needed.
+    """
+    proof = _proof(number for number in numbers if "," in tidy(number))
     if proof is None or plain(proof, "comma") is None:
         return "point"
-    _proof(number for number in marked if "." in number)
+    _proof(number for number in again or numbers if "." in tidy(number))
     return "comma"
 
 

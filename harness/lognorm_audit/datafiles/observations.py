@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lognorm_audit.datafiles import flags, units, words
+from lognorm_audit.datafiles import censoring_limits, flags, units, words
 from lognorm_audit.datafiles.cells import (
     BETWEEN,
     EXACT,
@@ -26,26 +26,28 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?-[A-Za-z]{3}")
 
 def observe(roles: Roles, reading: Reading) -> Numbers:
     has_ends = "lower" in roles.parts
-    for column in [*roles.parts.values(), *roles.by, *roles.unused]:
-        _check_formulas(column, column not in roles.unused, reading)
+    for columns, is_used in (([*roles.parts.values(), *roles.by], True), (roles.unused, False)):
+        for column in columns if "sheet" in reading.decided else ():
+            if UNCALCULATED in column.distinct:
+                where = column.about(column.cells.index(UNCALCULATED)).rpartition(": ")[0]
+                reading.doubt(f"{where} has {NEVER_CALCULATED}", stops=is_used)
     data = _from_ends(roles, reading) if has_ends else _from_values(roles.main, reading)
     is_written = data.filled & (data.sides != EXACT)  # with a limit of its own
     if "flag" in roles.parts:
         _apply_flag(roles, data, reading)
     if not has_ends:
-        _apply_limits(roles, data, is_written, reading)
-    problem = "is censored but gives no limit; write it like <0.5, or give the limit with --limit"
-    roles.main.refuse(~data.filled & (data.sides != EXACT), problem)
+        censoring_limits.apply(roles, data, is_written, reading)
+    for side, how in (
+        (LEFT, "<0.5, or give it with --limit"),
+        (RIGHT, ">300, or give it with --upper-limit"),
+    ):
+        problem = f"is censored but gives no limit; write it like {how}"
+        roles.main.refuse(~data.filled & (data.sides == side), problem)
+    roles.main.refuse(~data.filled & (data.sides == BETWEEN), "is an interval with no ends")
     if not data.filled.any():
         raise AuditError(f"column {roles.main} holds no values")
     data.low = np.where(data.sides == BETWEEN, data.low, data.high)
     return data
-
-
-def _check_formulas(column: Column, is_used: bool, reading: Reading) -> None:
-    if "sheet" in reading.decided and UNCALCULATED in column.distinct:
-        row = column.rows[column.cells.index(UNCALCULATED)]
-        reading.doubt(f"row {row}, column {column} has {NEVER_CALCULATED}", stops=is_used)
 
 
 def _from_values(column: Column, reading: Reading) -> Numbers:
@@ -53,8 +55,7 @@ def _from_values(column: Column, reading: Reading) -> Numbers:
     for cell, rows in data.others.items():
         if not words.NO_LIMIT.fullmatch(cell):
             _refuse_text(column, cell, rows)
-        column.refuse(rows & cell.startswith((">", "≥")), "gives no limit; write it like >300")
-        data.sides[rows] = LEFT
+        data.sides[rows] = RIGHT if words.ABOVE.fullmatch(cell) else LEFT
     if (is_range := data.sides == BETWEEN).sum() == 1 and data.exact.any():
         cell = str(column.cells[is_range.argmax()])
         is_bare = re.fullmatch(r"\d+-\d+", cell) is not None
@@ -107,6 +108,11 @@ def _apply_flag(roles: Roles, data: Numbers, reading: Reading) -> None:
             "is an empty flag, which does not say whether the value is censored; tell that with "
             f"--left-if {code}, --right-if {code} or --exact-if {code}",
         )
+    if has_ends:
+        # R's Surv(time, time2, event) has any single time first, whichever side the event is on.
+        told = {flags.code_of(code) for code in reading.layout.codes}
+        is_said = flag.where(lambda cell: flags.code_of(cell) in told) | (BETWEEN in said)
+        data.sides[(data.sides == RIGHT) & is_said & np.isin(said, (EXACT, LEFT))] = EXACT
     # A nondetect is often given as the range from 0 to its limit.
     data.sides[(data.sides == BETWEEN) & (data.low == 0) & (said == LEFT)] = LEFT
     # What failed may well have done so before its upper end, but not after every end.
@@ -117,33 +123,6 @@ def _apply_flag(roles: Roles, data: Numbers, reading: Reading) -> None:
     flag.refuse(data.exact & (said == BETWEEN), "needs two ends; name them with --lower, --upper")
     applies = (data.sides == EXACT) & (said != flags.UNSAID) & (data.filled | ~is_blank)
     data.sides[applies] = said[applies]
-
-
-def _apply_limits(roles: Roles, data: Numbers, is_written: Mask, reading: Reading) -> None:
-    """Nondetects take their limit; unless told to, only those without a number of their own."""
-    value, is_told = roles.main, reading.layout.limit is not None
-    is_unmarked = "flag" not in roles.parts and not (data.sides == LEFT).any()
-    if constant := roles.constant_limit:
-        given = Column(0, "--limit", [constant.replace(",", ".")], value.rows[:1])
-        limit = parse(given, Reading(replace(reading.layout, missing=()))).high[0]
-        data.sides[data.exact & (data.high <= limit) & is_unmarked] = LEFT
-        wanted = (data.sides == LEFT) & ~is_written
-        data.high[wanted] = np.fmax(data.high[wanted], limit)
-        reading.notes.append(f"Nondetects without a limit of their own have the limit {limit:g}.")
-        return
-    taken = roles.parts.get("limit")
-    is_unmarked &= is_told or not data.sides.any()
-    for column in [taken] if taken else roles.named(words.LIMIT) if is_unmarked else []:
-        limits = parse(column, reading)
-        units.check_pair(value, data, column, limits)
-        not_above = limits.filled & ~(data.high > limits.high) & (data.sides == EXACT) & is_unmarked
-        wanted = ((data.sides == LEFT) | not_above) & limits.filled
-        if not is_told:
-            how = f"pass --limit {column}; if not, pass --ignore {column}"
-            value.refuse(not_above, f"is not above its limit; if such rows are nondetects, {how}")
-            differs = wanted & data.filled & (data.high != limits.high)
-            value.refuse(differs, f"is not this nondetect's limit; to censor at the limit, {how}")
-        data.sides[wanted], data.high[wanted] = LEFT, limits.high[wanted]
 
 
 def apply_dilution(column: Column, data: Numbers, reading: Reading) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
 
-from lognorm_audit.datafiles import delimited, source, words
+from lognorm_audit.datafiles import delimited, header, source, words
 from lognorm_audit.datafiles.cells import cell_name, quote
 from lognorm_audit.datafiles.layout import Layout, Reading
 from lognorm_audit.datafiles.limits import RESULTS
@@ -66,12 +66,14 @@ def read(content: bytes, is_known: Callable[[str], object], sheet: str) -> Table
     width = max(map(len, rows.values()), default=0)
     RESULTS.check(cells=len(rows) * width, columns=width)
     top = max(islice(rows, _TITLE_ROWS), key=lambda number: known(rows[number]), default=0)
-    header, separator = rows.pop(top, []), reading.decided.get("separator")
+    names, separator = rows.pop(top, []), reading.decided.get("separator")
     titles = {number: rows.pop(number) for number in list(rows) if number < top}
+    if top + 1 in rows and header.is_units(rows[top + 1]):
+        del rows[top + 1]
     for number, row in rows.items():
-        _check_length(row, number, len(header), separator)
+        _check_length(row, number, len(names), separator)
         row += [""] * (width - len(row))
-    return Table(titles, header + [""] * (width - len(header)), rows, separator)
+    return Table(titles, names + [""] * (width - len(names)), rows, separator)
 
 
 def _text_rows(

@@ -1,16 +1,20 @@
 """Which column plays which part."""
 
 import re
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
-from lognorm_audit.datafiles import flags, words
+from lognorm_audit.datafiles import flags, selection, words
 from lognorm_audit.datafiles.cells import is_number, listing, take_apart, take_range
 from lognorm_audit.datafiles.column import Column
 from lognorm_audit.datafiles.layout import Layout, Reading
+from lognorm_audit.datafiles.neighbours import Neighbours
+from lognorm_audit.datafiles.selection import look_up
 from lognorm_audit.support.errors import AuditError
 
-_PARTS = ("value", "lower", "upper", "flag", "limit", "count", "rank", "total")
+_PARTS = (
+    *("value", "lower", "upper", "flag", "limit", "upper_limit", "other_end"),
+    *("count", "left_count", "right_count", "rank", "total"),
+)
 
 
 @dataclass
@@ -19,7 +23,6 @@ class Roles:
     by: list[Column]
     unused: list[Column]  # neither given a part nor ignored
     ignored: list[Column]
-    constant_limit: str = ""
 
     @property
     def main(self) -> Column:
@@ -40,48 +43,43 @@ class Roles:
         return [
             column
             for column in self.unused
-            if not (has_header and is_label(column))
+            if not (has_header and column.is_label)
             and not any(map(column.is_named, others))
             and column.is_numeric
             and not flags.is_coded(column, layout)
         ]
 
+    def neighbours(self, layout: Layout) -> Neighbours:
+        return Neighbours(self.main, self.measurements(layout), self.ignored)
+
 
 def assign(columns: list[Column], reading: Reading) -> Roles:
     layout = reading.layout
     roles = _as_told(columns, reading)
+    if layout.stack:
+        return _stacked(roles, reading)
     if not {"value", "lower"} & roles.parts.keys():
         _find_values(roles, layout)
     for column in (c for c in roles.named(words.QUANTITY) if not any(c.distinct)):
         message = f"column {column} is empty; fill in its counts, or pass --ignore {column}"
         reading.doubt(message, stops=column.is_named(words.COUNT))
-    if "count" not in roles.parts and ("lower" in roles.parts or holds_classes(roles.main)):
-        _find_tally(roles)
+    is_counted = layout.count or layout.left_count
+    if not is_counted and ("lower" in roles.parts or holds_classes(roles.main)):
+        _take_count(roles, words.TALLY)  # before `failed` is taken for a flag
     if "flag" not in roles.parts:
         _find_flag(roles, layout)
     if layout.codes and "flag" not in roles.parts:
         reading.notes.append("No column holds the codes given, so none is read as a flag.")
-    roles.unused = [column for column in roles.unused if any(column.distinct)]
+    roles.unused = [column for column in roles.unused if any(column.texts())]
     if "value" in roles.parts and layout.limit is None:
-        # With several limits (MDL, RL), or several columns of values, none is taken.
-        limits = [column for column in roles.named(words.LIMIT) if column.is_numeric]
-        is_anothers = limits and _owner(limits[0], [c for c in roles.ignored if c.is_numeric])
-        if len(limits) == 1 and not (is_anothers or _has_others(roles, layout)):
-            roles.take(limit=limits[0])
+        _find_limit(roles, layout)
     _find_ranks(roles, layout)
-    if "count" not in roles.parts:
+    if not (is_counted or "count" in roles.parts):
         _find_count(roles)
-    if "lower" in roles.parts and (layout.limit or layout.dilution or "rank" in roles.parts):
-        raise AuditError("lower and upper ends take no limit, dilution or column of ranks")
+    for_values = (layout.limit, layout.upper_limit, layout.other_end, layout.dilution)
+    if "lower" in roles.parts and (any(for_values) or "rank" in roles.parts):
+        raise AuditError("lower and upper ends take no limit, other end, dilution or ranks")
     return roles
-
-
-def _has_others(roles: Roles, layout: Layout) -> bool:
-    """Whether a column of limits is better left alone, as it may belong to other numbers."""
-    flag, main = roles.parts.get("flag"), roles.main
-    flagged = flag.where(flags.says_censored) if flag else False
-    is_needed = (main.where(words.NO_LIMIT.fullmatch) | (flagged & ~main.where(bool))).any()
-    return bool(_rivals(roles, layout) if is_needed else roles.measurements(layout))
 
 
 def _as_told(columns: list[Column], reading: Reading) -> Roles:
@@ -89,92 +87,70 @@ def _as_told(columns: list[Column], reading: Reading) -> Roles:
     if (layout.lower is None) != (layout.upper is None) or (layout.lower and layout.value):
         raise AuditError("pass either --value, or both --lower and --upper")
     told = {part: getattr(layout, part) for part in _PARTS if getattr(layout, part) is not None}
-    if told.get("total", "").isdecimal():
-        del told["total"]
-    constant = told.pop("limit") if _is_constant_limit(columns, reading) else ""
-    parts = {part: _look_up(columns, name, part) for part, name in told.items()}
-    by = [_look_up(columns, name, "by") for name in layout.by]
-    ignored = list({_look_up(columns, name, "ignore") for name in layout.ignore})
+    parts = {
+        part: look_up(columns, name, part)
+        for part, name in told.items()
+        if not _is_constant(part, name, columns, reading)
+    }
+    by = [look_up(columns, name, "by") for name in layout.by]
+    ignored = list({look_up(columns, name, "ignore") for name in layout.ignore})
     used = [*parts.values(), *by, *ignored]
     for column in used:
         if used.count(column) > 1:
             raise AuditError(f"column {column} is named by two options")
-    unused = [c for c in columns if c not in used and (c.name or any(c.distinct))]
-    return Roles(parts, by, unused, ignored, constant)
+    unused = [c for c in columns if c not in used and (c.name or any(c.texts()))]
+    return Roles(parts, by, unused, ignored)
 
 
-def _is_constant_limit(columns: list[Column], reading: Reading) -> bool:
+def _is_constant(part: str, text: str, columns: list[Column], reading: Reading) -> bool:
     """`--limit 2` is the second column if that could hold limits, and otherwise the number."""
-    limit, layout = reading.layout.limit or "", reading.layout
-    if not is_number(limit) or any(column.name == limit for column in columns):
+    layout = reading.layout
+    if part == "total":
+        return text.isdecimal()
+    if "limit" not in part or not is_number(text) or any(c.name == text for c in columns):
         return False
     told = {"value": layout.value, "flag": layout.flag, "count": layout.count}
-    taken = [_look_up(columns, name, part) for part, name in told.items() if name]
-    free = [c for c in columns if c.is_numeric and c not in taken and not is_label(c)]
-    free = [column for column in free if not flags.is_coded(column, layout)]
-    found = [c for c in free if str(c.position) == limit and (layout.value or len(free) > 1)]
+    taken = [look_up(columns, name, option) for option, name in told.items() if name]
+    free = [c for c in columns if c.is_numeric and c not in taken and not c.is_label]
+    free = [column for column in free if not (layout.stack or flags.is_coded(column, layout))]
+    found = [c for c in free if str(c.position) == text and (layout.value or len(free) > 1)]
     if found and found[0].name and not found[0].is_named(words.LIMIT):
-        reading.doubt(f"--limit {limit} is read as column {found[0]}; the number is {limit}.0")
+        reading.doubt(f"the limit {text} is read as column {found[0]}; the number is {text}.0")
     return not found
 
 
-def _look_up(columns: list[Column], name: str, option: str) -> Column:
-    found = (
-        [column for column in columns if name and column.name == name]
-        or [column for column in columns if name and words.fold(column.name) == words.fold(name)]
-        or [column for column in columns if str(column.position) == name]
-        or [c for c in columns if name and words.plain_name(c.name) == words.plain_name(name)]
-    )
-    if len(found) > 1:
-        positions = " and ".join(str(column.position) for column in found)
-        raise AuditError(f"columns {positions} are all {name!r}; give --{option} the number")
-    if not found:
-        raise AuditError(f"--{option}: no column {name!r}; the columns are {listing(columns)}")
-    return found[0]
-
-
-def is_label(column: Column) -> bool:
-    """Identifiers, dates, and row numbers under a name that says so."""
-    is_index = column.is_named(words.ROW_NUMBER) and bool(column.name or column.position == 1)
-    return column.is_named(words.LABEL) or (is_index and counts_rows(column))
-
-
-def counts_rows(column: Column) -> bool:
-    cells = [str(cell).removesuffix(".0") for cell in column.cells[:1000]]
-    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19]
-    is_most = len(numbers) > max(2, len(cells) / 2)
-    return is_most and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+def _stacked(roles: Roles, reading: Reading) -> Roles:
+    if roles.parts or reading.layout.codes or reading.layout.total:
+        raise AuditError("--stack reads every column as values; only --by and --ignore name others")
+    columns = [column for column in roles.unused if not column.is_chosen]
+    for column in columns:
+        is_text = not (column.is_numeric or column.where(words.NO_LIMIT.fullmatch).any())
+        is_label = bool(column.head) and (is_text or (bool(column.name) and column.is_label))
+        if is_label or (column.numbers_rows and len(column.rows) > 4):
+            problem = f"column {column} seems to label the rows; if so, pass --ignore {column}"
+            reading.doubt(problem, stops=is_label)
+    values, by = selection.stack(columns, roles.by)
+    row, numbers = values.rows[0], [str(number + 1) for number in range(len(columns))]
+    is_header = len(columns) > 2 and values.head[: len(columns)] == numbers
+    if is_header and not (columns[0].name or reading.layout.keeps(row)):
+        raise AuditError(f"row {row} may number the columns; pass --skip {row} or --keep {row}")
+    return replace(roles, parts={"value": values}, by=by, unused=[])
 
 
 def holds_classes(column: Column) -> bool:
     """Whether most of its cells are ranges, like `100-200`."""
-    cells = set(filter(None, list(column.sample.values())[:200]))
+    cells = set(filter(None, column.head[:200]))
     return sum(map(bool, map(take_range, cells))) > max(1, len(cells) / 2 - 1)
-
-
-def lists_classes(column: Column) -> bool:
-    """Whether each cell starts where the last ended, however it is written. Winters do too."""
-    cells = [
-        re.findall(r"\d+(?:\.\d+)?", re.sub(r"(?<=\d),(?=\d{3})", "", c)) for c in column.distinct
-    ]
-    ends = [(float(c[0]), float(c[1])) for c in cells if len(c) == 2]
-    ends = [(low, high) for low, high in ends if low < high and not 1900 < low == high - 1]
-    links = sum(0 <= start - end <= 1 for (_, end), (start, _) in pairwise(ends))
-    return links >= max(2, len(cells) / 2 - 1)
-
-
-def is_whole(column: Column) -> bool:
-    fraction = re.compile(r"[.,]0*[1-9]\d*+(?![eE]\+)")
-    return column.is_numeric and not any(map(fraction.search, column.sample.values()))
 
 
 def _find_values(roles: Roles, layout: Layout) -> None:
     is_only_column = len(roles.unused) == 1
     found = roles.unused if is_only_column else roles.measurements(layout)
+    found = [column for column in found if not column.is_chosen] or found
     lower, upper, tallies = map(roles.named, (words.LOWER, words.UPPER, words.TALLY))
     if len(lower) == len(upper) == 1 and set(found) <= {*lower, *upper, *tallies}:
         return roles.take(lower=lower[0], upper=upper[0])
-    classes = [column for column in roles.unused if holds_classes(column) and not is_label(column)]
+    classes = [column for column in roles.unused if holds_classes(column) and not column.is_label]
     if len(classes) == 1 and set(found) <= {*classes, *tallies}:
         return roles.take(value=classes[0])
     if len(found) == 2 and any(map(flags.tells_survivors, roles.unused)):
@@ -190,16 +166,18 @@ def _find_values(roles: Roles, layout: Layout) -> None:
     if len(found) < 2:
         problem = f"none of the columns {listing(roles.unused)} plainly holds the values"
     raise AuditError(
-        f"{problem}; name the values with --value, or with --lower and --upper "
-        "(and a flag with --flag, counts with --count)"
+        f"{problem}; name the values with --value, or with --lower and --upper (and a flag with "
+        "--flag, counts with --count); only if every column is part of one sample, use --stack"
     )
 
 
 def _find_flag(roles: Roles, layout: Layout) -> None:
     """Take the column that explains itself best. Any other must later be shown not to matter."""
+    neighbours = roles.neighbours(layout)
+    foreign = neighbours.foreign(roles.unused)
     merits = {column: flags.merit(column, layout) for column in roles.unused}
-    found = [c for c in roles.unused if any(merits[c]) and not is_foreign(c, roles, layout)]
-    flag = max(found, key=merits.__getitem__, default=None)
+    found = [c for c in roles.unused if any(merits[c]) and c not in foreign]
+    flag = max(found, key=lambda c: (merits[c], neighbours.owner(c) is roles.main), default=None)
     if layout.codes and not (flag and (merits[flag][0] or flags.codes_of(flag) & {"0", "1"})):
         # A file without nondetects has an empty flag, or one code all the way down.
         told = set(map(flags.code_of, layout.codes)) - {""}
@@ -211,61 +189,41 @@ def _find_flag(roles: Roles, layout: Layout) -> None:
     if flag is None:
         return
     is_guess = len(found) > 1 and not any(merits[flag][1:])  # it merely holds a given code
-    if is_guess or may_be_foreign(flag, roles, layout):
+    if is_guess or neighbours.may_be_foreign(flag):
+        # An analyte that was always detected has an empty flag.
+        every = found + [c for c in roles.unused if c.name == flag.name and not c.head]
+        own = [] if is_guess else neighbours.own_flag(every)
+        way_out = f"name the flag of {roles.main} with --flag, or use --ignore if it has none"
+        own = own or [c for c in found[:1] if (o := neighbours.owner(c)) and o.is_whole]
+        if own:
+            way_out = (
+                f"if {own[0]} is about {roles.main}, pass --flag {own[0]}; if not, use --ignore"
+            )
         raise AuditError(
             f"column {' or '.join(map(str, found[:12]))} may say which values are censored, or be "
-            f"about something else; name the flag of {roles.main}, as in --flag {flag}, and "
-            "pass over the others with --ignore"
+            f"about something else; {way_out}"
         )
     roles.take(flag=flag)
 
 
-def is_foreign(flag: Column, roles: Roles, layout: Layout) -> bool:
-    """Whether its name gives it to another column of values, as `Zn flag` is Zn's."""
-    named = [c for c in roles.measurements(layout) if not c.is_named(words.ROW_NUMBER)]
-    owner = _owner(flag, [roles.main, *(column for column in named if column is not flag)])
-    if owner is None or owner is roles.main:
-        return False
-    # `Pump status` is not about the pumps' numbers, so one owner of whole numbers proves nothing.
-    others = [column for column in (*roles.unused, *roles.parts.values()) if column is not flag]
-    return not is_whole(owner) or any(_owner(c, [roles.main, *named]) for c in others)
-
-
-def may_be_foreign(flag: Column, roles: Roles, layout: Layout) -> bool:
-    """A flag stands after its values in some tables and before them in others."""
-    value, rivals = roles.main, [c for c in _rivals(roles, layout) if c is not flag]
-    named = [c for c in (*rivals, *roles.ignored) if not c.is_named(words.ROW_NUMBER)]
-    if owner := _owner(flag, [value, *(column for column in named if column.is_numeric)]):
-        return owner is not value
-    start, end = sorted((flag.position, value.position))
-    return any(start < c.position < end or abs(c.position - flag.position) == 1 for c in rivals)
-
-
-def _rivals(roles: Roles, layout: Layout) -> list[Column]:
-    """Other columns of values. Beside a `result`, a depth or a dilution is none."""
-    others = [c for c in roles.measurements(layout) if not c.is_named(words.PERHAPS_COUNT)]
-    others = [column for column in others if not column.is_named(words.STRATUM)]
-    if "lower" in roles.parts or roles.main.is_named(words.RESULT):
-        return [column for column in others if column.is_named(words.RESULT)]
-    return [column for column in others if not flags.is_proposed(column)]
-
-
-def _owner(flag: Column, columns: list[Column]) -> Column | None:
-    """The one column that the flag names most fully: `Cr VI Q` belongs to `Cr VI`, not to `Cr`."""
-    said, name = words.all_words(flag.name), f" {words.plain_name(flag.name)} "
-    named = [
-        c for c in columns if c.name and c is not flag and f" {words.plain_name(c.name)} " in name
-    ]
-    shared = {column: len(said & words.all_words(column.name)) for column in named}
-    best = [column for column, count in shared.items() if count == max(shared.values())]
-    return best[0] if len(best) == 1 else None
+def _find_limit(roles: Roles, layout: Layout) -> None:
+    """With several limits (MDL, RL), or one that may belong to other values, none is taken."""
+    limits = [column for column in roles.named(words.LIMIT) if column.is_numeric]
+    if len(limits) != 1:
+        return
+    flag, main, neighbours = roles.parts.get("flag"), roles.main, roles.neighbours(layout)
+    flagged = flag.where(flags.says_censored) if flag else False
+    is_needed = (main.where(words.NO_LIMIT.fullmatch) | (flagged & ~main.where(bool))).any()
+    has_others = neighbours.rivals if is_needed else roles.measurements(layout)
+    if not has_others and neighbours.owner(limits[0]) not in neighbours.ignored:
+        roles.take(limit=limits[0])
 
 
 def _find_ranks(roles: Roles, layout: Layout) -> None:
     if "rank" not in roles.parts and (ranks := roles.named(words.RANK)):
         roles.take(rank=ranks[0])
-    if (rank := roles.parts.get("rank")) is None and layout.total is not None:
-        raise AuditError("--total goes with a column of ranks; name it with --rank")
+    if (rank := roles.parts.get("rank")) is None and layout.total and not layout.left_count:
+        raise AuditError("--total goes with --rank or --left-count")
     if rank is not None and layout.total is None:
         if len(totals := roles.named(words.TOTAL)) != 1:
             raise AuditError(
@@ -275,32 +233,22 @@ def _find_ranks(roles: Roles, layout: Layout) -> None:
         roles.take(total=totals[0])
 
 
-def _find_tally(roles: Roles) -> None:
-    """Beside classes, `failed` counts them, unless it could be a flag or number the rows."""
-    found = [c for c in roles.named(words.TALLY) if is_whole(c) and "(" not in c.name]
-    if (
-        len(found) == 1
-        and flags.codes_of(found[0]) - {""} not in ({"0", "1"}, {"0"})
-        and not counts_rows(found[0])
-    ):
-        roles.take(count=found[0])
-
-
 def _find_count(roles: Roles) -> None:
     """`day,count` could be colony counts by day, so a name alone does not settle it."""
-    counts = [column for column in roles.named(words.PERHAPS_COUNT) if column.is_numeric]
-    counts += [c for c in roles.named(words.WEIGHT) if "".join(c.distinct).isdecimal()]
-    if not counts:
-        return
     value, flag = roles.main, roles.parts.get("flag")
-    marked = (written.side for written in map(take_apart, value.sample.values()) if written)
-    is_sample = flag is not None or value.is_named(words.VALUE) or any(marked)
-    is_sample |= "lower" in roles.parts or holds_classes(value)
-    name = words.QUANTITY if flag and flags.tells_survivors(flag) else words.COUNT
-    is_plain = counts[0].is_named(name) and "(" not in counts[0].name  # unlike `Frequency (Hz)`
-    if len(counts) > 1 or not (is_plain and is_sample):
-        raise AuditError(
-            f"column {counts[0]} may say how often each value occurs; if so, "
-            f"pass --count {counts[0]}; if not, pass --ignore {counts[0]}"
-        )
-    roles.take(count=counts[0])
+    is_marked = any(written.side for written in map(take_apart, value.head) if written)
+    if flag or value.is_named(words.VALUE) or is_marked:
+        _take_count(roles, words.QUANTITY if flag and flags.tells_survivors(flag) else words.COUNT)
+
+
+def _take_count(roles: Roles, name: re.Pattern[str]) -> None:
+    """Unlike `Frequency (Hz)`, an `n` that numbers the rows, or a `failed` of 0 and 1."""
+    found = [
+        column
+        for column in roles.named(name)
+        if column.is_numeric and "(" not in column.name
+        if column.is_named(words.QUANTITY)
+        or not (column.numbers_rows or flags.codes_of(column) - {""} in ({"0", "1"}, {"0"}))
+    ]
+    if len(found) == 1:
+        roles.take(count=found[0])

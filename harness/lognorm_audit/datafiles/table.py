@@ -53,7 +53,8 @@ def make_table(
     if names and separator in ("space", "tab") and _has_row_names(names, rows[:100]):
         names.insert(0, "")
     blank = [row for row in blank if lines[0] < row < lines[-1]]
-    return _columns(names, rows, lines, separator), blank
+    is_ragged = layout.stack and not (layout.by or layout.ignore or layout.where)
+    return _columns(names, rows, lines, separator, is_ragged), blank
 
 
 def _has_row_names(names: Row, rows: list[Row]) -> bool:
@@ -65,12 +66,12 @@ def _has_row_names(names: Row, rows: list[Row]) -> bool:
 
 
 def _columns(
-    names: Row, rows: list[Row], lines: Sequence[int], separator: str | None
+    names: Row, rows: list[Row], lines: Sequence[int], separator: str | None, is_ragged: bool
 ) -> list[Column]:
     lengths = set(map(len, rows))
     width = max(*lengths, len(names))
     DATA.check(len(rows), len(rows) * width, width)
-    if separator and 0 < len(names) < width:
+    if separator and 0 < len(names) < width and not (is_ragged and len(names) == 1):
         _refuse_long_rows(names, rows, lines, separator)
     padded = rows if lengths == {width} else [row + [""] * (width - len(row)) for row in rows]
     columns, uses, numbers = [], Counter(names), np.array(lines)
@@ -80,12 +81,14 @@ def _columns(
         columns.append(Column(index + 1, name, cells, numbers, uses[name] > 1))
     # Between spaces an empty cell leaves no trace, so only a final flag may be absent.
     last = columns[-1]
-    ends_in_flag = not last.is_numeric and (any(last.cells) or last.is_named(words.FLAG))
-    if separator == "space" and min(lengths) < width - ends_in_flag:
+    is_flag = last.is_named(words.FLAG) or last.is_named(words.PERHAPS_FLAG)
+    ends_in_flag = separator == "space" and not last.is_numeric and (any(last.cells) or is_flag)
+    if separator == "space" and not is_ragged and min(lengths) < width - ends_in_flag:
         line = next(line for row, line in zip(rows, lines, strict=True) if len(row) == min(lengths))
         raise AuditError(
             f"row {line} has {min(lengths)} of {width} cells, and spaces do not show which is "
-            "missing; separate the columns with commas or tabs, or pass --separator none"
+            "missing; separate the columns with commas or tabs, or use --separator none for one "
+            "column or --stack for one sample"
         )
     return columns
 

@@ -49,7 +49,7 @@ def check_columns(roles: Roles, data: Numbers, members: dict[tuple[str, ...], In
                 one, other = map(quote, sorted(found.values())[:2])
                 raise AuditError(
                     f"column {column} mixes {one} with {other}; if they differ, "
-                    f"pass --by {column}; if not, pass --ignore {column}"
+                    f"pass --by {column}; to fit one, use --where; if not, pass --ignore {column}"
                 )
 
 
@@ -61,7 +61,7 @@ def _cells(column: Column, rows: Ints) -> dict[str, int]:
 
 def _kinds(column: Column) -> set[str]:
     """Its cells, if it is plainly a column of units or analytes."""
-    cells = {c for c in column.distinct[:1000] if c and words.fold(c) not in words.NOT_AVAILABLE}
+    cells = {c for c in column.forms[0][:1000] if c and words.fold(c) not in words.NOT_AVAILABLE}
     units = set(filter(words.UNIT.fullmatch, cells))
     if column.is_named(words.UNITS):
         units |= {cell for cell in cells if re.search(r"[a-z)] ?/ ?[a-z]", cell, re.IGNORECASE)}
@@ -70,6 +70,12 @@ def _kinds(column: Column) -> set[str]:
     ):
         return cells
     return units if len(units) >= len(cells) / 2 else set()
+
+
+def is_concentration(roles: Roles, data: Numbers) -> bool:
+    name, unit = name_and_unit(roles, data)
+    is_named = roles.main.is_named(words.CONCENTRATION) or words.SUBSTANCE.fullmatch(name)
+    return bool(is_named or "/" in unit) and not words.is_time(roles.main.name)
 
 
 def name_and_unit(roles: Roles, data: Numbers) -> tuple[str, str]:

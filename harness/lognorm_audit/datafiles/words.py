@@ -52,6 +52,10 @@ def all_words(name: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", f"{plain_name(name)} {fold(name)}"))
 
 
+def is_time(name: str) -> bool:
+    return bool(all_words(name) & _TIME)
+
+
 # Column names
 VALUE = _any(r"values?|results?|x|data|conc|concentration|measurements?|observations?")
 RESULT = _any(rf"{VALUE.pattern}|.*\b(result|value|conc|concentration|r[eé]sultat|(mess)?wert)\b.*")
@@ -67,7 +71,17 @@ PERHAPS_COUNT = _any(
     r"|weights|wts?|(n|no|number|#) (of|in) .*"
 )
 TALLY = _any(rf"{QUANTITY.pattern}|n|number|units|failures|failed|deaths|cases|isolates")
-WEIGHT = _any(r"weight|w")
+COUNTED = _any(  # if its numbers are whole
+    rf"{TALLY.pattern}|weight|w|(n|no|nb|num|number|#) .*|.*\b(pcs|pieces|items|stück|nombre"
+    r"|failures|failed|deaths|dead|events|survivors|suspen\w+|censored|removed|withdrawn|at risk"
+    r"|tested|inspected)\b.*"
+)
+COVARIATE = _any(
+    r".*\b(group|batch|lot|site|well|station|run|rep(licate)?|block|stage|grade|level|type|code"
+    r"|mode|sex|age|depth|temp\w*|stress|load|volt\w*|dose|month|day|week|dilution|df|id|operator|trt)"
+    r"\b.*|.+ (no|nr|number|#)"
+)
+OTHER_END = _any(rf"limit|lim|time ?2|{LOWER.pattern}|{UPPER.pattern}")
 CONCENTRATION = _any(r".*\b(result|conc|concentration)\b.*")
 STRATUM = _any(r".*(depth|tiefe|horizon|layer|\bage\b|year|season|period).*")
 RANK = _any(r"ranks?")
@@ -81,7 +95,7 @@ ROW_NUMBER = _any(
     r"|#|i|no|nr|index|obs|row|unnamed 0"
     r"|(sample|unit|specimen|serial|item|case|subject|run|test|lab)( ?(no|nr|number|#))?"
 )
-TIME = _listed(
+_TIME = _listed(
     "t, time, ttf, duration, age, life, lifetime, date, s, sec, seconds, min, mins, minutes, h, hr,"
     "hrs, hours, d, days, weeks, months, years, cycles, km, miles, mileage"
 )
@@ -92,13 +106,17 @@ IS_LEFT = _any(
 )
 IS_RIGHT = _any(r"(is )?(right ?cens(ored)?|suspended|suspension|run ?out|greater than)")
 IS_DETECTED = _any(r"(is )?detect(ed)?( flag)?")
-PERHAPS_FLAG = _any(r"state|outcome|zustand|ergebnis|[ée]tat")
+_NO_TIME = r"(?!.*\b(time|hours|cycles|date)\b)"
 FLAG = _any(
-    r"(?!.*\b(time|hours|cycles|date)\b)"
-    r"(.*([cz]ens|flag|qual(?!it)|status|detect|susp|fail|surviv|\bevent|remark c|\bless\b).*"
-    r"|d .*|(.* )?(q|cen|lt|nd|bdl|delta|dead|died|death|observed|operator|sign|modifier|f or s)"
+    rf"{_NO_TIME}(.*([cz]ens|flag|qual(?!it)|status|remark c).*|(.* )?(q|[lr]?cen|lt|nd|bdl|f or s)"
     rf"|{IS_LEFT.pattern}|{IS_RIGHT.pattern})"
 )
+PERHAPS_FLAG = _any(
+    rf"{_NO_TIME}(state|outcome|zustand|ergebnis|[ée]tat|d .*|(.* )?(delta|dead|died|death|observed"
+    r"|sign|modifier)|.*(detect(?!or|ion m)|susp|fail|surviv|\bevent|\bless\b|\blt\d).*)"
+)
+CENSORING = _any(r".*([cz]ens|\b[lr]?cen\b).*")
+CAUSE = _any(r".*fail.*(mode|cause|mechanism|location|site|type|code)|(mode|cause|type).*fail.*")
 UNITS = _any(r"(.* )?(units?|uom|einheit)( code)?")
 ANALYTE = _any(
     r"(analyte?|param[eè]t(er|re)|chemical|compound|constituent|characteristic|contaminant"
@@ -131,9 +149,14 @@ SUBSTANCE = _any(
 NO_SAMPLE = _any(r".*\b(dry|frozen|lost|broken?|missing|no|not (?!det|quant)|insufficient).*")
 NOT_AVAILABLE = _listed("na, n/a, n.a., ., *")  # R, people, SAS and Minitab
 OPEN_END = NOT_AVAILABLE | _listed("nan, null, none, -")
+ABOVE = _any(
+    r"aql|alq|a?uloq|aloq|tntc|tmtc|tnc|too numerous.*|(above|over) ?[a-z][a-z ]*|[>≥] ?[a-z. ]*"
+    r"|run[- ]?out|no failure|dnf"
+)
 NO_LIMIT = _any(
+    rf"{ABOVE.pattern}|"
     r"n\.?d\.?|n/d|n\.n\.|bdl|bm[dr]l|brl|bp?ql|blq|bld|bl?lo[dq]|lod|loq|trace"
-    r"|non[- ]?detect(ed|s)?|(not |un)detected|未检出|below .*|[<>≤≥] ?[a-z. ]*"
+    r"|non[- ]?detect(ed|s)?|(not |un)detected|未检出|below .*|[<≤] ?[a-z. ]*"
 )
 SUMMARY = _any(
     r"((overall|arithmetic|geo|geometric|sample|site|grand|sub) ?)?"
@@ -145,7 +168,24 @@ SUMMARY = _any(
     r"\.?( (value|result|conc[a-z.]*))?( ?\(.*\))? ?[:=]?"
 )
 ALSO_A_NAME = _any(r"(?!sub|grand)(.* )?(total|standard)|gesamt|sd|std|min|max|n|count|rl")
-CONTROL = _any(r"(.* )?(blank|lcsd?|matrix spike)([ -]?\d+)?")
+# A whole word, though digits or a small letter may touch it, as in DUP1 and FieldBlank
+_WORD = r"(?:(?<![^\W\d_])|(?-i:(?<=[a-z])(?=[A-Z])))({})(?![^\W\d_])"
+CONTROL = _any(
+    _WORD.format(
+        r"blanks?|blk|blanco?|blindwert|doublon|duplicado|duplikat|(std|standard|cal)[ _-]?\d"
+        r"|spiked?|spikes|duplicates?|dupe?|rinsate|calibration|calibrant"
+        r"|quality control|(check|cal|reference) (standard|std|material)|lcsd?|msd|[ci]c[vb]|lfb"
+        r"|lrb|[cs]rm"
+    )
+)
+# These are controls only beside another kind of control, or in a column of the kinds of sample.
+PERHAPS_CONTROL = _any(
+    _WORD.format(r"ms|[mfetlr]b|fd|bs|lr|q[ac]|cal|std|standard|control|replicate")
+)
+SAMPLE_TYPE = _any(
+    r".*(sample|samp|smp|activity|analysis|result) ?(type|purpose|class).*|q[ac]\b.*"
+)
+NOTES = _any(r".*(note|remark|comment|bemerkung|qual(?!it)|flag).*")
 
 # Flags that explain themselves
 LEFT = _listed(
@@ -155,7 +195,7 @@ LEFT = _listed(
 )
 RIGHT = _listed(
     ">, >=, ≥, gt, greater than, right, right censored, suspended, suspension, survived,"
-    "running, still running, runout, run out"
+    "running, still running, runout, run out, aql, alq, tntc, >uloq"
 )
 DETECTED = _listed("detect, detected, observed, failed, failure, fail, exact, uncensored")
 INTERVAL = _listed("interval, interval censored")

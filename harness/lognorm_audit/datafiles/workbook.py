@@ -11,7 +11,7 @@ import python_calamine as calamine
 from lognorm_audit.datafiles import flags, sheet_details, words
 from lognorm_audit.datafiles.cells import Stored, is_number, quote
 from lognorm_audit.datafiles.column import Column, Mask
-from lognorm_audit.datafiles.evidence import LIKELY, Profile
+from lognorm_audit.datafiles.evidence import Profile
 from lognorm_audit.datafiles.layout import Reading
 from lognorm_audit.datafiles.numbers import Numbers
 from lognorm_audit.datafiles.sheet_details import Details, Format
@@ -113,8 +113,9 @@ def check_formats(
 ) -> None:
     """Text that a format shows beside some of the values is a flag that no cell holds."""
     covered: dict[tuple[str, bool], Mask] = defaultdict(lambda: np.zeros(column.rows[-1], bool))
+    positions = [source.position - 1 for source in column.sources]
     for code, rows, columns, is_sure in formats:
-        if column.position - 1 in columns:
+        if any(position in columns for position in positions):
             covered[code, is_sure][rows.start : rows.stop] = True
     exact = data.exact[profile.rows]
     for (code, is_sure), has_it in covered.items():
@@ -123,7 +124,7 @@ def check_formats(
         if not (mine.any() and (is_mark or is_odd)) or (data.sides.any() and not is_sure):
             continue
         chosen, row = mine[profile.rows], column.rows[mine][0]
-        is_piled = profile.pile(chosen, exact & ~chosen).chance < LIKELY
+        is_piled = profile.pile(chosen, exact & ~chosen) is not None
         is_piled |= bool(profile.piled_end(exact).any())
         if not reading.layout.keeps(row):
             reading.doubt(

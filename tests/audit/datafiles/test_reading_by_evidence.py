@@ -186,14 +186,9 @@ def test_a_mixture_of_analytes_or_units_stops_and_another_warns(path, header, on
         (table("x,zork", "{x},1", "2,0"), "--left-if 1", "not swapped"),
         (table("x,zork", "{x},usual") + "0.01,odd\n", "", "most extreme values have 'odd'"),
         (lines("h,state / 9,F / 9,F / 9,F / 1,S / 2,S / 3,S / 5,S"), "", "not swapped"),
-        (
-            lines("h,state,zork / 1,F,1 / 3,F,1 / 7,F,2 / 8,F,1 / 9,S,14"),
-            "--value h --flag 2",
-            "--count",
-        ),
         (table("condition,x", "Good,{x}").replace("Good", "Average", 4), "", "may label"),
+        (table("x,zork", "{x},usual") + "1,odd\n2,odd\n5,odd\n", "", "round values have 'odd'"),
         (lines("MIC / 1 / 2 / 2 / 4 / 0.5 / 0.12"), "", "--dilution 2"),
-        (lines("x,zork / 1,4 / 2,9 / 3,7 / 4,7 / 5,2"), "--value x", "--count 'zork'"),
     ],
 )
 def test_a_weaker_doubt_is_a_warning(path, text, options, warning):

@@ -6,9 +6,10 @@ import sys
 
 import pytest
 
-from lognorm_audit.datafiles import columnar, delimited
+from lognorm_audit.datafiles import delimited
 from tests.audit.datafiles.exports import attempt, found
 
+columnar = pytest.importorskip("lognorm_audit.datafiles.columnar")  # which needs the extra arrow
 MIDDLE = 2000
 ROWS = {
     "site,x": "{site},{sign}{x}",
@@ -70,3 +71,21 @@ def test_a_large_file_is_read_where_arrow_does_not_load(tmp_path, monkeypatch):
     assert not is_by_arrow
     assert quick == slow
     assert quick[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "odd", "options", "message"),
+    [
+        ("site,x", 'A,"1,234"', "", "could be 1234"),
+        ("Report\n\nid;x;flag", "S1;1.234;", "", "could be 1234"),
+        ("Report\n\nid;x;flag", "S77-DUP;1,5;", "", "controls"),
+        ("Report\n\nid;x;flag", "S77-DUP;1,5;", "--where id!=S77-DUP --where id!=S5", None),
+    ],
+)
+def test_one_odd_cell_counts_as_it_does_in_a_short_file(
+    tmp_path, monkeypatch, header, odd, options, message
+):
+    quick, slow, is_by_arrow = both_ways(tmp_path, monkeypatch, header, options, odd)
+    assert is_by_arrow
+    assert quick == slow
+    assert message in quick[0][0] if message else quick[1]

@@ -61,7 +61,7 @@ DOUBTFUL = [
     ("x,unit / 1,mg/L / 2,µg/L", "mixes.*--by", {"ignore": ["unit"]}, "1 2"),
     ("x,units / 1,h / 2,d", "mixes.*--by", {"ignore": ["units"]}, "1 2"),
     ("x,mark / 1,x / 2,", "'mark'.*--flag", {"left_if": ["x"]}, "2 <1"),
-    ("t,state / 1,alive / 2,dead", "'state'.*--flag", {"right_if": ["alive"]}, "2 >1"),
+    ("t,state / 1,alive / 2,dead", "'state'.*--right-if", {"right_if": ["alive"]}, "2 >1"),
     ("x,side / 1,L / 2, / 3,R", "'side'", {"left_if": ["L"], "right_if": ["R"]}, "2 <1 >3"),
     ("hours,detected / 1,0 / 2,1", "'detected'", {"right_if": ["0"], "left_if": ["1"]}, "<2 >1"),
     ("5,1 / 6,0 / 7,1", "--separator comma", {"right_if": ["0"]}, "5 7 >6"),
@@ -69,12 +69,12 @@ DOUBTFUL = [
     ("x,LOD / 5,5 / 6,5 / 0,5 / ,2", "row 2.*--limit 'LOD'", {"limit": "LOD"}, "6 <2 <5x2"),
     ("Cu,CuCen,Zn,ZnCen / 1,1,5,0 / 2,0,6,1", "--value", {"value": "Zn", "left_if": ["1"]}, "5 <6"),
     ("Start,End,Freq / *,5,2 / 5,*,3", "--lower", {"lower": "1", "upper": "2"}, "<5x2 >5x3"),
-    ("t,state / 1,down / 2,working", "'state'.*--flag", {"right_if": ["working"]}, "1 >2"),
+    ("t,state / 1,down / 2,working", "'state'.*--right-if", {"right_if": ["working"]}, "1 >2"),
     ("t,type / 1,E / 2,C", "'type'.*--flag", {"right_if": ["C"]}, "1 >2"),
     ("t,failure / 1,failed / 2,none", "row 3.*--right-if 'none'", {"right_if": ["none"]}, "1 >2"),
     ("x,detected / 1,Y / 2,NA / 3,N", "row 3.*'NA'", {"skip": rows(3)}, "1 <3"),
     ("x,MDL,RL / 2,1,2 / 5,1,2", "row 2.*--limit 'RL'", {"limit": "RL"}, "5 <2"),
-    ("id,x / A,1 / Trip Blank,<2 / B,3", "row 3.*control.*--skip 3", {"skip": rows(3)}, "1 3"),
+    ("id,x / A,1 / Trip Blank,<2 / B,3", "control.*row 3", {"where": ["id!=trip blank"]}, "1 3"),
     ("5 s / 7 h / 9 d", "mixes", {"ignore": ["2"]}, "5 7 9"),
     ("analyte,x / Pb,1 / Zn,2", "mixes.*--by", {"by": ["analyte"]}, "1"),
     ("t,status,Frequency (Hz) / 1,F,30 / 2,S,10", "--count", {"ignore": ["frequency"]}, "1 >2"),
@@ -98,7 +98,7 @@ def test_doubt_stops_the_reading_until_an_option_settles_it(read, text, refusal,
 
 
 @pytest.mark.parametrize(
-    "remark", ["BRL", "below MDL", "under range", "TNTC", '"H, U"', "undetected", "Durchläufer"]
+    "remark", ["BRL", "below MDL", "under range", '"H, U"', "undetected", "Durchläufer"]
 )
 def test_a_remark_about_censoring_is_not_passed_over(read, remark):
     with pytest.raises(AuditError, match="'note' may say which values are censored"):
