@@ -1,21 +1,24 @@
-"""`fit_many`: many samples of one size, fitted together in blocks."""
+"""`fit_many`: many samples, fitted together in blocks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from lognorm_fit.batch import unlike_samples
 from lognorm_fit.errors import CODE, OK, NoEstimateError, Reason, UnsupportedError
-from lognorm_fit.estimators import method_for
+from lognorm_fit.estimators import Method, method_for
+from lognorm_fit.mle.maximum import mle
 from lognorm_fit.numerics.arrays import Array
 from lognorm_fit.numerics.inputs import finite_array, number, whole_number
 from lognorm_fit.parameters import names_of
 from lognorm_fit.result import Estimate
-from lognorm_fit.sample import Observations, Sample
+from lognorm_fit.sample import Observations, Sample, as_sample
 
 _STATUSES = np.array(["ok", *(reason.value for reason in Reason), "unsupported"], dtype=object)
 _UNSUPPORTED = len(_STATUSES) - 1
 _BLOCK_VALUES, _BLOCK_ROWS = 2**17, 4096
+_BLOCK_SAMPLES = 1024
 
 
 class Fits:
@@ -28,8 +31,8 @@ class Fits:
     ok : ndarray of bool
         Where there is an estimate.
     status : ndarray of str
-        "ok", the reason why there is no estimate, or "unsupported" where Type I censoring left the
-        row in a form that the method cannot use.
+        "ok", the reason why there is no estimate, or "unsupported" where the method cannot use a
+        Sample, or the form in which Type I censoring left a row.
     details : dict of ndarray
         Those of "harter-moore" and "amle". They mean something only where `ok` holds.
 
@@ -70,8 +73,9 @@ def fit_many(
 
     Parameters
     ----------
-    rows : array_like
-        One sample a row, all of the same size.
+    rows : array_like, or list of Sample
+        One sample a row, all of the same size. Samples may differ in size and in censoring; their
+        MLEs of mu and sigma are found together, and their other fits one at a time.
     model, method, fixed
         As for `fit`.
     left, right : int
@@ -90,8 +94,17 @@ def fit_many(
     --------
     >>> fit_many([[3, 8], [1, 2]], "normal").sigma.tolist()
     [2.5, 0.5]
+    >>> fit_many([Sample([3, 8]), Sample([1, 2, 4], left=[1])], "normal").sigma.round(3).tolist()
+    [2.5, 1.525]
     """
     chosen, known = method_for(method, model, fixed, options)
+    if isinstance(rows, list | tuple) and any(isinstance(row, Sample) for row in rows):
+        if left or right or right_limit is not None:
+            raise ValueError(
+                "a Sample holds its own censoring: leave out left, right and right_limit"
+            )
+        parts = _unlike(list(map(as_sample, rows)), model, chosen, known, options)
+        return _gathered(model, len(rows), parts)
     table = _table(rows)
     left, right, right_limit = _censoring(table.shape[1], left, right, right_limit)
     parts = []
@@ -110,6 +123,39 @@ def fit_many(
         # The method's working is left behind, or every block would stay in memory.
         parts.append((where, estimate.parameters | known, estimate.verdict, estimate.details))
     return _gathered(model, len(table), parts)
+
+
+def _unlike(
+    samples: Sequence[Sample],
+    model: str,
+    method: Method,
+    known: dict[str, float],
+    options: dict[str, Any],
+) -> list[tuple[Any, ...]]:
+    parts: list[tuple[Any, ...]] = []
+    found = np.zeros(len(samples), bool)
+    threshold = 0.0 if model == "lognormal" else known.get("threshold")
+    if method.estimate is mle and [k for k in names_of(model) if k not in known] == ["mu", "sigma"]:
+        for start in range(0, len(samples), _BLOCK_SAMPLES):
+            block = slice(start, start + _BLOCK_SAMPLES)
+            with np.errstate(all="ignore"):
+                parameters, found[block] = unlike_samples.maxima(samples[block], threshold)
+            parts.append((block, parameters | known, OK, {}))
+    for row in np.flatnonzero(~found).tolist():
+        try:
+            if model == "lognormal":
+                samples[row].require_positive()
+            with np.errstate(all="ignore"):
+                estimate = method.estimate(samples[row], model, known, **options)
+        except NoEstimateError as error:
+            estimate = Estimate({}, CODE[error.reason])
+        except UnsupportedError:
+            estimate = Estimate({}, _UNSUPPORTED)
+        except (ValueError, ArithmeticError) as error:
+            raise type(error)(f"sample {row}: {error}") from error
+        details = {name: x for name, x in estimate.details.items() if np.isscalar(x)}
+        parts.append((row, estimate.parameters | known, estimate.verdict, details))
+    return parts
 
 
 def _gathered(model: str, count: int, parts: list[tuple[Any, ...]]) -> Fits:
