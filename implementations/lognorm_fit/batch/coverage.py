@@ -6,21 +6,23 @@ one evaluation of that test, where the limit itself takes a search.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from lognorm_fit.batch.grouped_sample import GroupedSample
 from lognorm_fit.errors import UnsupportedError
 from lognorm_fit.limits import pivots
 from lognorm_fit.limits.adjustment import modified_root
 from lognorm_fit.limits.modified_root import contour_of
 from lognorm_fit.limits.quantities import Quantity
+from lognorm_fit.limits.schemes import SCHEMES, declared
 from lognorm_fit.limits.signed_root import Contour, Summit, summit
 from lognorm_fit.limits.standard_sample import StandardSample
-from lognorm_fit.numerics.arrays import Array
+from lognorm_fit.numerics.arrays import Array, Real
 from lognorm_fit.numerics.inputs import finite_array, number
 from lognorm_fit.numerics.normal import upper_tail
 
@@ -42,6 +44,8 @@ class Coverage:
     ----------
     ok : array of bool
         The rows that have an exact value and an MLE.
+    mu, sigma : array
+        The MLEs of those rows.
 
     Examples
     --------
@@ -56,8 +60,6 @@ class Coverage:
     """
 
     def __init__(self, rows: Any, sides: Any, model: str) -> None:
-        if model not in ("normal", "lognormal"):
-            raise UnsupportedError("limits in a batch need the model normal or lognormal")
         values, sides = finite_array(rows, "value").T, np.asarray(sides).T
         if values.ndim != 2 or sides.shape != values.shape or not np.isin(sides, (-1, 0, 1)).all():
             raise ValueError("expected one sample a row, and a side of -1, 0 or 1 for each value")
@@ -69,37 +71,51 @@ class Coverage:
         if self.ok.any():
             y, sides = y[:, self.ok], sides[:, self.ok]
             sample = StandardSample.of(y, sides, np.ones(y.shape))
-            with np.errstate(all="ignore"):
-                self._mu, self._sigma = _maximum(sample, y.mean(axis=0), np.ptp(y, axis=0) / 2)
-            self._sample = sample.standardised(self._mu, self._sigma)
+            self._fit(sample, y.mean(axis=0), np.ptp(y, axis=0) / 2)
 
     def levels(
-        self, quantity: str, value: float, kinds: list[str], **argument: float
+        self,
+        quantity: str,
+        value: float,
+        kinds: list[str],
+        scheme: str = "inferred",
+        **argument: float,
     ) -> dict[str, Array]:
         """For each kind and row, the one-sided level at which the upper limit is `value`.
 
         `argument` is the quantity's `p` or `above`. The level is NaN where the row is not `ok`.
         """
-        target = Quantity.of(quantity, self.model, {}, **argument)
-        if not target.has_estimate or set(kinds) - _LEVELS.keys():
-            raise UnsupportedError(f"no batch form for {', '.join(kinds)} limits on the {quantity}")
         levels = {kind: np.full(len(self.ok), np.nan) for kind in kinds}
         if self.ok.any():
-            with np.errstate(all="ignore"):
-                test = self._test(target, number(value, "value"))
-                for kind in kinds:
-                    levels[kind][self.ok] = _LEVELS[kind](test)
+            test = self.test(quantity, number(value, "value"), **argument)
+            for kind in kinds:
+                levels[kind][self.ok] = test.level(kind, "upper", scheme)
         return levels
+
+    def test(self, quantity: str, value: Real, **argument: float) -> "Test":
+        """Of whether the quantity has this value, for each row that is `ok`."""
+        target = Quantity.of(quantity, self.model, {}, **argument)
+        if not target.has_estimate:
+            raise UnsupportedError(f"no batch form for {quantity} limits")
+        with np.errstate(all="ignore"):
+            return self._test(target, value)
+
+    def _fit(self, sample: StandardSample | GroupedSample, mu: Array, sigma: Array) -> None:
+        with np.errstate(all="ignore"):
+            self.mu, self.sigma = _maximum(sample, mu, sigma)
+        self._sample = sample.standardised(self.mu, self.sigma)
 
     def _on_normal_axis(self, values: Any) -> Any:
         if self.model == "normal":
             return values
+        if self.model != "lognormal":
+            raise UnsupportedError("limits in a batch need the model normal or lognormal")
         if np.any(values <= 0):
             raise ValueError(f"lognormal values must be positive, and {np.min(values)} is not")
         return np.log(values)
 
-    def _test(self, target: Quantity, value: float) -> "_Test":
-        mu, sigma, logarithmic = self._mu, self._sigma, self.model == "lognormal"
+    def _test(self, target: Quantity, value: Real) -> "Test":
+        mu, sigma, logarithmic = self.mu, self.sigma, self.model == "lognormal"
         exceeded = None
         if target.name == "sigma":
             shift = np.log(value / sigma)
@@ -111,16 +127,49 @@ class Coverage:
             shift = (y - mu - target.offset(sigma, 1.0, logarithmic)[0]) / sigma
         if not np.isfinite(shift).all():
             raise ValueError(f"{value} is not a possible value of the {target.name}")
-        return _Test(self._sample, contour_of(target, logarithmic, sigma, exceeded), shift)
+        return Test(self._sample, contour_of(target, logarithmic, sigma, exceeded), shift)
 
 
-def _maximum(sample: StandardSample, mu: Array, sigma: Array) -> tuple[Array, Array]:
-    """Newton's method in (a, beta). `fit_many` cannot serve, as these rows differ in counts."""
+class GroupedCoverage(Coverage):
+    """The same for samples that are known only as counts between common `edges`.
+
+    Each row of `counts` starts with the number below the first edge, and ends with the number
+    above the last. Only Wald and profile limits apply.
+    """
+
+    def __init__(self, counts: Any, edges: Any, model: str) -> None:
+        self.model, counts = model, np.asarray(counts, dtype=float).T
+        y = self._on_normal_axis(finite_array(edges, "edge"))[:, None]
+        if counts.ndim != 2 or len(counts) != len(y) + 1 or (np.diff(y, axis=0) <= 0).any():
+            raise ValueError("expected rising edges, and in each row one count more than edges")
+        occupied = counts > 0
+        width = len(counts) - occupied[::-1].argmax(axis=0) - occupied.argmax(axis=0)
+        # Within two neighbouring cells sigma tends to 0, and in the outer two alone to infinity.
+        self.ok = (width > 2) & occupied[1:-1].any(axis=0)
+        if self.ok.any():
+            shares = counts[:, self.ok] / counts[:, self.ok].sum(axis=0)
+            centres = np.vstack([y[:1], (y[1:] + y[:-1]) / 2, y[-1:]])
+            mu = (shares * centres).sum(axis=0)
+            sigma = np.sqrt((shares * (centres - mu) ** 2).sum(axis=0))
+            self._fit(GroupedSample(y, counts[:, self.ok]), mu, 1.5 * sigma)
+
+
+def _score(sample: StandardSample | GroupedSample) -> tuple[Array, Array]:
+    if isinstance(sample, GroupedSample):
+        return sample.score()
+    pulls = sample.counts * sample.sides * upper_tail(sample.sides * sample.limits)[1]
+    by_a = sample.count * sample.mean + pulls.sum(axis=0)
+    by_b = sample.count * (1 - sample.variance - sample.mean**2) - (pulls * sample.limits).sum(0)
+    return by_a, by_b
+
+
+def _maximum(
+    sample: StandardSample | GroupedSample, mu: Array, sigma: Array
+) -> tuple[Array, Array]:
+    """Newton's method in (a, beta)."""
     for _ in range(MAX_STEPS):
         here = sample.standardised(mu, sigma)
-        pulls = here.counts * here.sides * upper_tail(here.sides * here.limits)[1]
-        by_a = here.count * here.mean + pulls.sum(axis=0)
-        by_b = here.count * (1 - here.variance - here.mean**2) - (pulls * here.limits).sum(axis=0)
+        by_a, by_b = _score(here)
         j = here.information()
         a = (j.bb * by_a - j.ab * by_b) / j.determinant()
         b = (j.aa * by_b - j.ab * by_a) / j.determinant()
@@ -133,33 +182,48 @@ def _maximum(sample: StandardSample, mu: Array, sigma: Array) -> tuple[Array, Ar
 
 
 @dataclass
-class _Test:
-    """Of whether a quantity is `shift` from its estimate."""
+class Test:
+    """Of whether a quantity is `shift` from its estimate, in each of many samples."""
 
-    sample: StandardSample
+    sample: Any  # a StandardSample or a GroupedSample
     contour: Contour
     shift: Array
+    _levels: dict[tuple[str, str], Array] = field(default_factory=dict)
 
     @cached_property
     def top(self) -> Summit:
-        return summit(self.sample, self.contour, self.shift)
+        with np.errstate(all="ignore"):
+            return summit(self.sample, self.contour, self.shift)
+
+    def level(self, kind: str, side: str, scheme: str = "inferred") -> Array:
+        """The least one-sided level at which the "lower" or "upper" limit holds the value."""
+        if kind not in _LEVELS or scheme not in SCHEMES:
+            raise UnsupportedError(f"no batch form for {kind} limits under the scheme {scheme}")
+        if isinstance(self.sample, GroupedSample) and kind not in ("wald", "profile"):
+            raise UnsupportedError(f"{kind} limits do not apply to intervals: use profile")
+        for form in SCHEMES[scheme]:
+            if (kind, form) not in self._levels:
+                with np.errstate(all="ignore"):
+                    self._levels[kind, form] = _LEVELS[kind](self, form)
+        upper = np.array([self._levels[kind, form] for form in SCHEMES[scheme]])
+        return np.asarray((upper if side == "upper" else 1 - upper).min(axis=0))
 
 
-def _wald(test: _Test) -> Any:
+def _wald(test: Test, _: str) -> Any:
     return ndtr(test.shift / test.contour.standard_error(test.sample))
 
 
-def _profile(test: _Test) -> Any:
+def _profile(test: Test, _: str) -> Any:
     return ndtr(-test.top.root)
 
 
-def _modified_root(test: _Test) -> Any:
+def _modified_root(test: Test, form: str) -> Any:
     """A value at which r* is undefined counts as beyond every limit."""
-    root = modified_root(test.sample, test.top)
+    root = modified_root(declared(test.sample, form), test.top)
     return np.where(np.isnan(root), (1 + np.sign(test.shift)) / 2, ndtr(-root))
 
 
-def _exact(test: _Test) -> Any:
+def _exact(test: Test, _: str) -> Any:
     if test.sample.counts.any():
         raise UnsupportedError("exact limits need complete samples")
     n, (name, constant) = float(test.sample.count[0]), test.contour
@@ -175,7 +239,7 @@ def _exact(test: _Test) -> Any:
     return pivots.student_tail(-math.sqrt(n) * constant / s, n - 1, math.sqrt(n) * score)
 
 
-_LEVELS: dict[str, Callable[[_Test], Any]] = {
+_LEVELS: dict[str, Callable[[Test, str], Any]] = {
     "wald": _wald,
     "profile": _profile,
     "modified-root": _modified_root,
