@@ -31,9 +31,13 @@ mle <- function(sample, ...) {
 }
 
 fit <- function(request) {
+  is_own <- identical(request$method, "own")
+  if (is_own) request$method <- NULL
   sample <- read_problem(request)
   # The covariance of a censored fit comes with limits, whose failure is not the fit's.
-  result <- if (!sample$complete) {
+  result <- if (is_own) {
+    call_on(sample, ESTIMATORS[[sample$model]])
+  } else if (!sample$complete) {
     tryCatch(mle(sample, ci = TRUE, ci.method = "normal.approx"), error = function(error) NULL)
   }
   if (is.null(result)) result <- mle(sample)
@@ -45,7 +49,9 @@ fit <- function(request) {
 
 limits <- function(request) {
   sample <- read_problem(request)
-  route <- if (sample$model == "lognormal3") {
+  route <- if (identical(request$kind, "own")) {
+    own_limits
+  } else if (sample$model == "lognormal3") {
     threshold_limits
   } else if (sample$complete) {
     exact_limits
@@ -61,6 +67,24 @@ limits <- function(request) {
 
 with_estimate <- function(result, estimate = result$parameters[1]) {
   list(estimate = estimate, limits = result$interval$limits)
+}
+
+# What each function gives with ci = TRUE and no method named. Its estimate is its own, too.
+own_limits <- function(request, sample, ...) {
+  if (sample$model == "lognormal3") {
+    choice(request, "quantity", "threshold")
+    result <- call_on(sample, "elnorm3", ci = TRUE, ...)
+    return(with_estimate(result, result$parameters[3]))
+  }
+  quantity <- choice(request, "quantity", c("mu", "mean", "quantile", if (sample$complete) "sigma"))
+  if (quantity == "sigma") return(exact_limits(modifyList(request, list(kind = "exact")), sample, ...))
+  if (quantity == "quantile") {
+    name <- if (sample$model == "normal") "eqnorm" else "eqlnorm"
+    result <- call_on(sample, name, p = as.numeric(request[["p"]]), ci = TRUE, ...)
+    return(with_estimate(result, result$quantiles))
+  }
+  name <- if (quantity == "mean") "elnormAlt" else ESTIMATORS[[sample$model]]
+  with_estimate(call_on(sample, name, ci = TRUE, ...))
 }
 
 # EnvStats centres exact limits on the unbiased estimates, so the MLE takes a second call.

@@ -13,7 +13,8 @@ EXACT, LEFT, RIGHT, INTERVAL = 0, -1, 1, 2  # its censoring flags
 
 
 def fit(request: Message) -> Message:
-    model = _adapter.read_mle_model(request)
+    _adapter.require(request, "method", ["mle", "own"], default="mle")  # its default is the MLE
+    model = _adapter.require(request, "model", PARAMETERS)
     result = _fit(request, model)
     mu, sigma = result.params
     reply = {"mu": mu, "sigma": sigma, "loglik": result.log_likelihood}
@@ -45,11 +46,13 @@ def limits(request: Message) -> Message:
     model = _adapter.read_mle_model(request)
     # Its Wald limits take the threshold as known, and use the log scale above it.
     kinds = ["profile"] if model == "lognormal3" else ["profile", "wald"]
-    kind = _adapter.require(request, "kind", kinds, default="profile")
+    kind = _adapter.require(request, "kind", [*kinds, "own"], default="profile")
     free = [name for name in PARAMETERS[model] if name not in (request.get("fixed") or {})]
     name = _adapter.require(request, "quantity", [*free, "mean", "quantile", "exceedance"])
     side = _adapter.read_side(request)
-    options = {"alpha_ci": 1 - _adapter.read_level(request), "bound": side, "method": kind}
+    options = {"alpha_ci": 1 - _adapter.read_level(request), "bound": side}
+    if kind != "own":
+        options["method"] = kind
     result = _fit(request, model)
     if name == "quantile":
         p = float(request["p"])

@@ -104,3 +104,17 @@ def test_envstats_gives_finneys_estimator(ask):
 def test_an_unknown_option_is_not_ignored(ask, name):
     request = {"op": "moments", "model": "normal", "method": "ros", "options": {"lowest": "limit"}}
     assert ask(name, **request, sample=NONDETECTS)["status"] == "unsupported"
+
+
+@pytest.mark.parametrize(("name", "kind"), [("envstats", "profile"), ("surpyval", "wald")])
+@pytest.mark.peers
+def test_own_is_the_peer_s_default(ask, name, kind):
+    problem = {
+        "model": "lognormal",
+        "sample": {"exact": [4, 10.3, 4.2, 7.3, 24.6], "left": [[2, 3]]},
+    }
+    assert ask(name, method="own", **problem)["sigma"] == ask(name, **problem)["sigma"]
+    asked = problem | {"op": "limits", "quantity": "mean", "side": "upper"}
+    assert ask(name, kind="own", **asked)["upper"] == ask(name, kind=kind, **asked)["upper"]
+    quantile = ask(name, kind="own", **asked | {"quantity": "quantile", "p": 0.9})
+    assert quantile["upper"] > quantile["estimate"]

@@ -11,7 +11,8 @@ import numpy as np
 
 from lognorm_audit import __version__
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.catalogue.limits import INFERRED
+from lognorm_audit.contract.catalogue.limits import BEST_FIRST, EITHER_TYPE, INFERRED, TYPE_ONE
+from lognorm_audit.contract.catalogue.methods import MLE
 from lognorm_audit.contract.parsing import UnknownNameError, Written, parse
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.replies import Reply
@@ -37,7 +38,23 @@ def answer(library: Any, request: Message, digits: int = REFERENCE_DIGITS) -> Me
         name = "reference" if _Call(library, digits).is_reference else "float64"
         hello = {"protocol": protocol.VERSION, "name": name, "version": __version__}
         return {"status": "ok", **hello, "accepts": list(protocol.LATER_FIELDS)}
+    if (request.get("op"), request.get("kind")) == ("limits", protocol.OWN):
+        return _own_limits(library, request, digits)
+    if (request.get("op"), request.get("method")) == ("fit", protocol.OWN):
+        request = request | {"method": MLE.name}
     return or_refusal(library, lambda: reply(library, parse(request), digits)).message()
+
+
+def _own_limits(library: Any, request: Message, digits: int) -> Message:
+    """Those that `fit --for` chooses: the best kind that applies, under its default scheme."""
+    sample = request.get("sample")
+    has_right_limits = isinstance(sample, dict) and sample.get("right")
+    scheme = request.get("scheme") or (EITHER_TYPE if has_right_limits else TYPE_ONE)
+    for kind in BEST_FIRST:
+        found = answer(library, request | {"kind": kind.name, "scheme": scheme}, digits)
+        if found["status"] != "unsupported":
+            break
+    return found
 
 
 def prepare(library: Any, message: Message) -> Callable[[], Message]:

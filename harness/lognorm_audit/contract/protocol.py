@@ -13,6 +13,7 @@ STATUSES = ("ok", "no_estimate", "invalid_input", "unsupported", "error")
 SAMPLE_KEYS = ("exact", "left", "right", "interval")
 # Fields that change the answer, and that an adapter written before them would ignore.
 LATER_FIELDS = ("scheme", "retest")
+OWN = "own"  # as a method or a kind of limit: whatever the implementation gives by default
 OPEN = "open"  # a confidence limit that does not exist
 
 
