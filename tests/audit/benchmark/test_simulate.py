@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 from scipy import stats
 
-from lognorm_audit.benchmark.simulation import figures, summary, workers
+from lognorm_audit.benchmark.simulation import display, figures, summary, workers
 from lognorm_audit.benchmark.simulation.design import Design
 from lognorm_audit.cli import main
 from lognorm_audit.support.errors import AuditError
@@ -139,13 +139,12 @@ def test_a_loop_of_links_is_a_plain_error(tmp_path):
     assert (outcome.exit_code, "symbolic links" in outcome.stderr) == (2, True)
 
 
-def test_a_terminal_gets_a_progress_bar_on_standard_error(monkeypatch):
+def test_a_long_run_shows_progress_on_standard_error(monkeypatch):
     assert not simulate("-n 5 --replications 10").stderr
-    monkeypatch.setenv("FORCE_COLOR", "1")
-    monkeypatch.setenv("TERM", "xterm")
-    outcome = simulate("-n 5 --replications 10")
-    assert "Simulating" in outcome.stderr
-    assert "Simulating" not in outcome.stdout
+    monkeypatch.setattr("lognorm_audit.support.progress.QUIET_SECONDS", 0)
+    outcome = simulate("-n 5 --replications 20000 --jobs 1")
+    assert "of 20," in outcome.stderr
+    assert "of 20," not in outcome.stdout
 
 
 @pytest.mark.parametrize(
@@ -159,7 +158,7 @@ def test_a_terminal_gets_a_progress_bar_on_standard_error(monkeypatch):
     ],
 )
 def test_a_figure_is_shown_to_the_digits_of_its_error(value, error, text):
-    assert summary.concise(summary.Row("mle", "bias", "mu", value, error, 10)) == text
+    assert display.concise(summary.Row("mle", "bias", "mu", value, error, 10)) == text
 
 
 @pytest.fixture(scope="module")

@@ -11,9 +11,8 @@ from scipy.special import chdtrc, log_ndtr
 
 import lognorm_fit
 from lognorm_audit.analysis.fitting import limits
-from lognorm_audit.benchmark.simulation.shortfall import Shortfall, shortfall
-from lognorm_audit.benchmark.simulation.study import SETTINGS
-from lognorm_audit.contract.catalogue.limits import KINDS
+from lognorm_audit.benchmark.simulation.doubt import Doubt, doubt
+from lognorm_audit.contract.catalogue.limits import EITHER_TYPE, KINDS, TYPE_ONE
 from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
 from lognorm_fit import Fit, Sample
@@ -25,7 +24,6 @@ _SMALL_SAMPLE = 4  # the likelihood ratio runs high by about this over the numbe
 _FAR_SHAPES = (-2, -1, 1, 2)
 _LEAST_TIES = 3
 _NEARLY_NORMAL, _PLAINLY_NORMAL = 0.25, 0.05  # shapes; the skewness is about three times as much
-_FARTHEST_STUDIED = 2 * max(setting.n for setting in SETTINGS)  # no design speaks for a larger n
 _SUBJECTS = {"mean": "the mean", "quantile": "a quantile", "exceedance": "an exceedance"}
 _FAILURES = (lognorm_fit.NoEstimateError, ValueError, ArithmeticError)
 
@@ -132,28 +130,24 @@ TESTS = {
 
 
 def about_limits(fit: Fit, reply: Message) -> Iterator[Message]:
-    """Limits that the coverage table shows to fall short, and a rule's least sample size."""
+    """Limits that the study does not show to keep their level, and a rule's least sample size."""
     rule = reply.get("rule", {})
     rows = [row for row in [*reply["quantities"], rule] if "kind" in row and "estimate" in row]
-    found = [(short, row) for row in rows if (short := _shortfall(fit, row))]
+    found = [(doubted, row) for row in rows if (doubted := _doubt(fit, row))]
     if found:
-        short, row = min(found, key=lambda pair: pair[0].percent)
+        doubted, row = max(found, key=lambda pair: pair[0].shortfall)
         subject = _SUBJECTS.get(row["quantity"], row["quantity"])
-        text = (
-            f"{KINDS[row['kind']].words} limits fall short in such samples: in simulation "
-            f"({short.design}) a one-sided 95% limit on {subject} covered {short.percent:.1f}%"
-        )
-        better = f"; --limits {short.better} is better" if short.better else ""
-        yield {"name": "short-coverage", "text": text + better}
+        text = f"{KINDS[row['kind']].words} limits on {subject} {doubted.text}"
+        better = f"; --limits {doubted.better} is better" if doubted.better else ""
+        yield {"name": doubted.name, "text": text + better}
     if rule and fit.sample.n < (least := RULES[rule["name"]].least_size):
         yield {"name": "few-values", "text": f"the rule asks for at least {least} measurements"}
 
 
-def _shortfall(fit: Fit, row: Message) -> Shortfall | None:
-    if fit.sample.n > _FARTHEST_STUDIED:
-        return None
+def _doubt(fit: Fit, row: Message) -> Doubt | None:
+    scheme = row.get("scheme", EITHER_TYPE if len(fit.sample.right) else TYPE_ONE)
     below = 1 - row["estimate"] if row["quantity"] == "exceedance" else row.get("p", 0.5)
-    return shortfall(fit, row["kind"], row["quantity"], row["side"], below)
+    return doubt(fit, row["kind"], scheme, row["quantity"], below, row["side"], row["level"])
 
 
 def _p_value(p: float) -> str:

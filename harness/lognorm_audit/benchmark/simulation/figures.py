@@ -1,6 +1,7 @@
 """Statistics over replications, each with its Monte Carlo standard error.
 
-A standard error is that of the mean of the statistic's influence values (the delta method).
+Unless it is said otherwise, a standard error is that of the mean of the statistic's
+influence values (the delta method).
 """
 
 import math
@@ -23,6 +24,18 @@ def mean(values: Array) -> Figure:
     if size < 2:
         return Figure(math.nan, math.nan, size)
     return Figure(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(size), size)
+
+
+def median(values: Array) -> Figure:
+    """The error is half the distance between the order statistics one sigma from the middle."""
+    size = values.size
+    if size < 2:
+        return mean(values)
+    reach = 0.5 / math.sqrt(size)
+    low, middle, high = np.quantile(
+        values, [0.5 - reach, 0.5, 0.5 + reach], method="nearest"
+    ).tolist()
+    return Figure(middle, (high - low) / 2, size)
 
 
 def covariance(first: Array, second: Array) -> Figure:

@@ -1,128 +1,103 @@
-"""The coverage study: its designs, and its results as they are stored in coverage.csv."""
+"""Runs the coverage study, and keeps its results in coverage.csv.
+
+The file has a row for each design, kind, scheme and level, and a column for each quantity, such as
+`on quantile 0.95`. A cell holds the misses per thousand of the lower and of the upper limit. What
+names a design or a kind is written only in its first row.
+"""
 
 import csv
-import io
-import math
+from collections.abc import Mapping
 from functools import cache
 from importlib import resources
+from itertools import groupby
 from typing import NamedTuple
 
 import msgspec
-from scipy.special import ndtri
+import numpy as np
 
-from lognorm_audit.benchmark.simulation.coverage import SIDES
-from lognorm_audit.benchmark.simulation.design import Design
-from lognorm_audit.benchmark.simulation.estimates import Estimates
+from lognorm_audit.benchmark.simulation.censoring import Censored
+from lognorm_audit.benchmark.simulation.coverage import Tally, tally
+from lognorm_audit.benchmark.simulation.design import SIDES, Limit
+from lognorm_audit.benchmark.simulation.settings import Setting
 
-FORMAT_VERSION = 1
-SEED = 1966
-SAMPLES = 10_000
-SAMPLES_WITH_THRESHOLD = 500  # there is no batch form for these
-
-
-class Scheme(NamedTuple):
-    """The expected proportions censored on the left and on the right, and how."""
-
-    left: float = 0.0
-    right: float = 0.0
-    type_two: bool = False
-    staggered: bool = False  # three left limits, or a right limit for each value
-
-
-SCHEMES = {
-    "complete": Scheme(),
-    "25% left, one limit": Scheme(left=0.25),
-    "50% left, one limit": Scheme(left=0.5),
-    "50% right, one limit": Scheme(right=0.5),
-    "50% left, Type II": Scheme(left=0.5, type_two=True),
-    "50% right, Type II": Scheme(right=0.5, type_two=True),
-    "25% each side, two limits": Scheme(left=0.25, right=0.25),
-    "50% left, three limits": Scheme(left=0.5, staggered=True),
-    "50% right, withdrawals": Scheme(right=0.5, staggered=True),
-    "80% left, one limit": Scheme(left=0.8),
-    "80% right, one limit": Scheme(right=0.8),
-    "80% right, Type II": Scheme(right=0.8, type_two=True),
-}
-
-
-class Setting(NamedTuple):
-    censoring: str  # a key of SCHEMES
-    n: int
-    level: float = 0.95
-    sigma: float = 1.0
-    model: str = "lognormal"
-
-    def design(self, seed: int) -> Design:
-        scheme = SCHEMES[self.censoring]
-        parameters, samples = {"mu": 0.0, "sigma": self.sigma}, SAMPLES
-        kinds = ["wald", "profile", "modified-root", *(["exact"] if scheme == Scheme() else [])]
-        if self.model == "lognormal3":
-            parameters["threshold"], samples, kinds = 0.0, SAMPLES_WITH_THRESHOLD, kinds[:2]
-        design = Design(
-            self.model, parameters, self.n, samples, seed, limits=tuple(kinds), level=self.level
-        )
-        return msgspec.structs.replace(design, **self._censoring(scheme))
-
-    def _censoring(self, scheme: Scheme) -> dict[str, object]:
-        def quantile(p: float) -> float:
-            return math.exp(self.sigma * ndtri(p))
-
-        if scheme.type_two:
-            return {"left": int(scheme.left * self.n), "right": int(scheme.right * self.n)}
-        if scheme.staggered and scheme.right:
-            return {"withdrawals": True}
-        if scheme.staggered:
-            return {"left_limits": tuple(quantile(scheme.left + step) for step in (0, -0.3, 0.3))}
-        return {
-            "left_limits": (quantile(scheme.left),) if scheme.left else (),
-            "right_limit": quantile(1 - scheme.right) if scheme.right else None,
-        }
-
-
-_COMMON = ("complete", "50% left, one limit", "50% right, Type II")
-SETTINGS = (
-    *(Setting(censoring, n) for censoring in SCHEMES for n in (6, 10, 20, 50)),
-    *(Setting(name, n) for name in (*_COMMON, "80% left, one limit") for n in (200, 1000)),
-    *(Setting(censoring, n, level=0.7) for censoring in _COMMON for n in (6, 10)),
-    *(Setting(censoring, 10, sigma=sigma) for censoring in _COMMON for sigma in (0.25, 2.5)),
-    Setting("complete", 25, sigma=0.5, model="lognormal3"),
-    Setting("complete", 100, sigma=0.5, model="lognormal3"),
-)
+FORMAT_VERSION = 2
+_BLOCKS_AT_ONCE = 8
+_DESIGN = ("version", *Setting._fields, "samples")
+_KIND = Limit._fields[:3]
 
 
 class Measured(NamedTuple):
-    """The percentage of `samples` in which one limit held the true value."""
+    samples: int  # that have an MLE, which are the only ones judged
+    misses: dict[Limit, tuple[int, ...]]  # per thousand, on each side
 
-    setting: Setting
-    kind: str
-    quantity: str
-    side: str
-    percent: float
-    samples: int
-
-
-def measure(setting: Setting, estimates: Estimates) -> list[Measured]:
-    return [
-        Measured(setting, kind, quantity, side, round(100 * rate.value, 2), rate.samples)
-        for kind in estimates.design.limits
-        for quantity in estimates.design.targets()
-        for side in SIDES
-        for rate in [estimates.coverage(kind, quantity, side)]
-    ]
+    def percent(self, limit: Limit, side: str) -> float:
+        """The coverage of the "lower" or "upper" limit, or of the "two-sided" pair."""
+        misses = self.misses[limit]
+        return (1000 - (misses[SIDES.index(side)] if side in SIDES else sum(misses))) / 10
 
 
-def to_csv(results: list[Measured]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["version", *Setting._fields, *Measured._fields[1:]])
-    writer.writerows([FORMAT_VERSION, *result.setting, *result[1:]] for result in results)
-    return text.getvalue()
+def measure(setting: Setting, **changes: int) -> Measured:
+    """`changes` can give the design another seed, or another number of replications."""
+    design = msgspec.structs.replace(setting.design(), **changes)
+    limits, held = setting.limits(), Tally()
+    for start in design.blocks[::_BLOCKS_AT_ONCE]:
+        blocks = [design.censored(i) for i in design.blocks[start : start + _BLOCKS_AT_ONCE]]
+        values, sides, edges = zip(*blocks, strict=True)
+        held += tally(design, Censored(np.vstack(values), np.vstack(sides), edges[0]), limits)
+
+    def judged(limit: Limit, side: str) -> int:
+        return held[limit, side, True] + held[limit, side, False]
+
+    misses = {
+        limit: tuple(round(1000 * held[limit, side, False] / judged(limit, side)) for side in SIDES)
+        for limit in limits
+    }
+    return Measured(judged(limits[0], SIDES[0]), misses)
+
+
+def to_csv(results: Mapping[Setting, Measured]) -> str:
+    columns = dict.fromkeys(_column(limit) for each in results.values() for limit in each.misses)
+    lines = [",".join([*_DESIGN, *_KIND, *columns])]
+    for setting, measured in results.items():
+        design, last = [FORMAT_VERSION, *setting, measured.samples], None
+        for (*kind, level), limits in groupby(sorted(measured.misses, key=_kind), _kind):
+            cells = {_column(each): " ".join(map(str, measured.misses[each])) for each in limits}
+            row = [*design, *(["", ""] if kind == last else kind), level]
+            row += [cells.get(column, "") for column in columns]
+            lines.append(",".join(map(str, row)).rstrip(","))
+            design, last = [""] * len(design), kind
+    return "\n".join(lines) + "\n"
 
 
 @cache
-def stored() -> tuple[Measured, ...]:
+def stored(setting: Setting) -> Measured:
+    rows, misses = _rows()[setting], {}
+    for row in rows:
+        if row["kind"]:
+            kind, scheme = row["kind"], row["scheme"]
+        for column, cell in row.items():
+            if cell and column.startswith("on "):
+                _, quantity, *p = column.split()
+                limit = Limit(kind, scheme, float(row["level"]), quantity, *map(float, p))
+                misses[limit] = tuple(map(int, cell.split()))
+    return Measured(int(rows[0]["samples"]), misses)
+
+
+@cache
+def _rows() -> dict[Setting, list[dict[str, str]]]:
     text = resources.files(__package__).joinpath("coverage.csv").read_text("utf-8")
-    rows = list(csv.reader(text.splitlines()))[1:]
-    return msgspec.convert(
-        [[row[1:6], *row[6:]] for row in rows], tuple[Measured, ...], strict=False
-    )
+    found: dict[Setting, list[dict[str, str]]] = {}
+    for row in csv.DictReader(text.splitlines()):
+        if row["version"]:
+            fields = [row[name] for name in Setting._fields]
+            rows = found[msgspec.convert(fields, Setting, strict=False)] = []
+        rows.append(row)
+    return found
+
+
+def _kind(limit: Limit) -> tuple[str, str, float]:
+    return limit[:3]
+
+
+def _column(limit: Limit) -> str:
+    return f"on {limit.quantity}" + ("" if limit.p is None else f" {limit.p}")

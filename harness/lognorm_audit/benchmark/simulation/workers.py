@@ -1,26 +1,34 @@
 """Spreads blocks over this machine's cores or a Dask cluster, and gathers them in order."""
 
+import os
+import sys
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import closing, nullcontext
+from contextlib import closing, suppress
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import joblib
 import numpy as np
+import psutil
+from joblib.externals import loky
 from rich.console import Console
-from rich.progress import Progress
 from threadpoolctl import threadpool_limits
 
 from lognorm_audit import __version__
 from lognorm_audit.benchmark.simulation.design import Design
 from lognorm_audit.benchmark.simulation.estimates import ByMethod, fit_block, join
 from lognorm_audit.support.errors import AuditError, import_extra
+from lognorm_audit.support.progress import working
 
-Work = Callable[[Design, int], ByMethod]
-Tasks = Iterable[tuple[Design, int]]
+Work = Callable[[Design, Any], ByMethod]  # on one piece of a design, which is a block as a rule
+Tasks = Iterable[tuple[Design, Any]]
 PATIENCE = 15  # seconds to wait for a scheduler, and for a worker whenever it has none
-IN_FLIGHT = 1_000  # blocks on a cluster at one time
+IN_FLIGHT = 1_000  # blocks that are with the workers at one time
 
 
 def run(
@@ -28,42 +36,81 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     work: Work = fit_block,
+    pieces: Callable[[Design], Sequence[Any]] = attrgetter("blocks"),
 ) -> Iterator[ByMethod]:
-    """The estimates of each design in turn, with a progress bar if there is a terminal."""
+    """The estimates of each design in turn."""
     if jobs is not None and scheduler is not None:
         raise AuditError("--jobs counts local processes, so it cannot go with --scheduler")
-    tasks = ((design, block) for design in designs for block in design.blocks)
+    tasks = ((design, piece) for design in designs for piece in pieces(design))
+    total = sum(len(pieces(design)) for design in designs)
     if scheduler is None:
         cores = joblib.cpu_count()
-        blocks = sum(len(design.blocks) for design in designs)
-        results = _on_cores(work, tasks, max(1, min(jobs or cores, cores, blocks)))
+        results = _on_cores(work, tasks, max(1, min(jobs or cores, cores, total)))
     else:
         results = _on_cluster(work, tasks, scheduler)
-    console = Console(stderr=True)
-    progress = Progress(console=console, transient=True)
-    with closing(results), progress if console.is_terminal else nullcontext():
-        bar = progress.add_task("Simulating", total=sum(len(design.blocks) for design in designs))
+    with closing(results), working("Blocks of samples", total) as progress:
         for design in designs:
             parts = []
-            for _ in design.blocks:
+            for _ in pieces(design):
                 parts.append(next(results))
-                progress.advance(bar)
+                progress.done += 1
             yield {method: join([part[method] for part in parts]) for method in parts[0]}
         next(results, None)  # lets the workers finish in good order
 
 
-def _on_one_thread(work: Work, design: Design, block: int) -> ByMethod:
+def stop_if_cancelled() -> None:
+    """For long work to call often, since Dask does not interrupt a task that lost its client."""
+    if distributed := sys.modules.get("distributed"):
+        with suppress(ValueError):  # this is not a worker
+            worker = distributed.get_worker()
+            if worker.state.tasks[worker.get_current_task()].state == "cancelled":
+                raise CancelledError
+
+
+def _on_one_thread(work: Work, design: Design, piece: Any) -> ByMethod:
     """BLAS splits a long sum among its threads, so their number would change the last bits."""
     with threadpool_limits(1):
-        return work(design, block)
+        return work(design, piece)
+
+
+def _end_with(parent: int) -> None:
+    """Ends this worker, and what it started, once its parent has gone by whatever cause."""
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _in_order(submit: Callable[..., Any], work: Work, tasks: Tasks) -> Iterator[Any]:
+    """The futures of the tasks, of which no more than IN_FLIGHT are submitted ahead."""
+    pending: deque[Any] = deque()
+    for task in tasks:
+        pending.append(submit(_on_one_thread, work, *task))
+        if len(pending) == IN_FLIGHT:
+            yield pending.popleft()
+    while pending:
+        yield pending.popleft()
 
 
 def _on_cores(work: Work, tasks: Tasks, jobs: int) -> Generator[ByMethod, None, None]:
-    parallel = joblib.Parallel(n_jobs=jobs, return_as="generator")
+    if jobs == 1:
+        yield from (_on_one_thread(work, *task) for task in tasks)
+        return
+    pool = loky.ProcessPoolExecutor(jobs, initializer=_end_with, initargs=(os.getpid(),))
     try:
-        yield from parallel(joblib.delayed(_on_one_thread)(work, *task) for task in tasks)
+        yield from (future.result() for future in _in_order(pool.submit, work, tasks))
     except BrokenExecutor as error:
         raise AuditError(f"a worker process died: {error}") from error
+    finally:
+        pool.shutdown(kill_workers=True)
 
 
 def _on_cluster(work: Work, tasks: Tasks, address: str) -> Generator[ByMethod, None, None]:
@@ -73,13 +120,8 @@ def _on_cluster(work: Work, tasks: Tasks, address: str) -> Generator[ByMethod, N
     try:
         with distributed.Client(address, timeout=PATIENCE, set_as_default=False) as client:
             _check_workers(client)
-            pending: deque[Any] = deque()
-            for task in tasks:
-                pending.append(client.submit(_on_one_thread, work, *task, pure=False))
-                if len(pending) == IN_FLIGHT:
-                    yield _awaited(pending.popleft(), client)
-            while pending:
-                yield _awaited(pending.popleft(), client)
+            for future in _in_order(partial(client.submit, pure=False), work, tasks):
+                yield _awaited(future, client)
     except (OSError, ValueError, CancelledError, distributed.KilledWorker) as error:
         raise AuditError(f"the Dask cluster at {address} failed: {error}") from error
 
