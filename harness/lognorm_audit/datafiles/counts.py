@@ -46,7 +46,9 @@ def check_unused(numeric: dict[Column, Numbers], roles: Roles, data: Numbers, gr
     if not numeric:
         return
     is_once, is_ordered = _shape(data, groups, least=2 if len(numeric) > 1 else 3)
-    is_alone, found = len(numeric) == 1, []
+    is_alone = len(numeric) == 1
+    found: list[Column] = []
+    whole: list[Column] = []
     for column, numbers in numeric.items():
         own = numbers.high[data.filled & numbers.filled]
         kinds, is_whole = len(np.unique(own)), ((own >= 0) & (own == np.floor(own))).all()
@@ -55,15 +57,17 @@ def check_unused(numeric: dict[Column, Numbers], roles: Roles, data: Numbers, gr
         )
         if column.is_chosen or is_serial or (own == 1).all():
             continue
-        if column.is_named(words.PERHAPS_COUNT):
+        are_shares = is_ordered and not is_whole and np.isclose(own.sum(), (1, 100), 0.01).any()
+        is_named = is_whole and own.max() > 1 and column.is_named(words.COUNTED)
+        if are_shares or is_named or column.is_named(words.PERHAPS_COUNT):
             found.append(column)
         elif is_whole and own.max() > 1 and not column.is_named(words.COVARIATE):
             is_table = is_ordered and (is_alone or own.min() <= 10)
             # In no order, a life table still shows by its censoring and its counts of 1.
             is_life_table = is_once and data.sides.any() and kinds > 2 and 1 <= own.min() <= 3
             is_life_table = is_life_table and (is_alone or np.median(own) == 1)
-            if column.is_named(words.COUNTED) or is_table or is_life_table:
-                found.append(column)
+            (found if is_table or is_life_table else whole).append(column)
+    found += whole if found and is_ordered else []  # such as the numbers inspected
     if len(found) == 1 and not roles.parts.keys() & _PARTS.values():
         way_out = f"if it says how often each value occurs, pass --count {found[0]}"
         way_out += "; for units found failed by then, or withdrawn then, use --left-count or"

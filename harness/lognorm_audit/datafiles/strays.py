@@ -52,6 +52,12 @@ def check_controls(roles: Roles, reading: Reading) -> None:
             found |= rows
             named.append(column)
             filters += [word for text in _filters(column, rows) for word in ("--where", text)]
+        elif column.is_named(words.SAMPLE_TYPE) and not (column.has_at_most(1) or column.is_chosen):
+            cells = listing([*map(quote, column.distinct[:13])])
+            reading.doubt(
+                f"column {column} holds {cells}; if some are controls, drop them with --where; "
+                f"if not, pass --ignore {column}"
+            )
     if named:
         numbers, first = roles.main.rows[found].tolist(), named[0]
         cells = listing([*map(quote, first.encode(_controls(first))[0][:13])])
@@ -69,7 +75,8 @@ def _controls(column: Column) -> Mask:
             lambda c: len(c.split()) < 3 and words.CONTROL.fullmatch((c.split() or [""])[-1])
         )
     sure, perhaps = (column.where(w.search) for w in (words.CONTROL, words.PERHAPS_CONTROL))
-    kinds = {m[0].lower() for m in map(words.PERHAPS_CONTROL.search, column.forms[0]) if m}
+    matches = filter(None, map(words.PERHAPS_CONTROL.search, column.forms[0]))
+    kinds = {m[0].lower() for m in matches if m[0].isupper() or m[0] == m.string}  # not Cal Creek
     is_typed = sure.any() or column.is_named(words.SAMPLE_TYPE)
     is_typed |= len(kinds - {"ms", "mb"}) > 1  # which are also a state and a province
     return sure | perhaps if is_typed and not (sure | perhaps).all() else sure

@@ -78,7 +78,8 @@ COUNTED = _any(  # if its numbers are whole
 )
 COVARIATE = _any(
     r".*\b(group|batch|lot|site|well|station|run|rep(licate)?|block|stage|grade|level|type|code"
-    r"|mode|sex|age|depth|temp\w*|stress|load|volt\w*|dose|month|day|week|dilution|df|id|operator|trt)"
+    r"|mode|sex|age|depth|temp\w*|stress|load|volt\w*|dose|month|day|week|dilution|df|id|operator|trt"
+    r"|machine|line|lab|shift)"
     r"\b.*|.+ (no|nr|number|#)"
 )
 OTHER_END = _any(rf"limit|lim|time ?2|{LOWER.pattern}|{UPPER.pattern}")
@@ -173,17 +174,18 @@ _WORD = r"(?:(?<![^\W\d_])|(?-i:(?<=[a-z])(?=[A-Z])))({})(?![^\W\d_])"
 CONTROL = _any(
     _WORD.format(
         r"blanks?|blk|blanco?|blindwert|doublon|duplicado|duplikat|(std|standard|cal)[ _-]?\d"
-        r"|spiked?|spikes|duplicates?|dupe?|rinsate|calibration|calibrant"
+        r"|spiked?|spikes|duplicates?|dupe?|rinsate|fortified"
+        r"|calibration|calibrant"
         r"|quality control|(check|cal|reference) (standard|std|material)|lcsd?|msd|[ci]c[vb]|lfb"
         r"|lrb|[cs]rm"
     )
 )
 # These are controls only beside another kind of control, or in a column of the kinds of sample.
 PERHAPS_CONTROL = _any(
-    _WORD.format(r"ms|[mfetlr]b|fd|bs|lr|q[ac]|cal|std|standard|control|replicate")
+    _WORD.format(r"ms|[amfetlr]b|f[dr]|bs|lr|q[ac]|cal|std|standard|control|replicate")
 )
 SAMPLE_TYPE = _any(
-    r".*(sample|samp|smp|activity|analysis|result) ?(type|purpose|class).*|q[ac]\b.*"
+    r".*(sample|samp|smp|activity|analysis|result) ?(type|purpose|class).*|q[ac]\b.*|sa ?code"
 )
 NOTES = _any(r".*(note|remark|comment|bemerkung|qual(?!it)|flag).*")
 

@@ -108,6 +108,7 @@ def write(tmp_path):
 
 WELLS = "well,lot,x / MW-1,1.0,2 / mw-2,2,3 / MW-10,1,5 / ,2,7"
 TOLD = [
+    ("site,x / Cal Creek,1 / Standard Mine,2 / Oak,3", "", "1 2 3"),
     ("hours,status,oven / 5,F,150 / 3,S,170", "--value hours", "5 >3"),
     (WELLS, "--value x --where well=MW-1", "2"),
     (WELLS, "--value x --where 'Well = MW-1' --where well=MW-2", "2 3"),
@@ -185,6 +186,9 @@ def test_one_hint_is_enough(write, text, options, refusal, sample):
         (WELLS, "--value x --where well=MW-1 --where lot=2", "leaves no rows"),
         ("a,b / 1,2 / 3,x4", "--stack", "row 3, column 'b'"),
         ("id,a,b / 7,1,2 / 9,3,4", "--stack", "--ignore 'id'"),
+        ("d,p / 1,20.5 / 2,39.5 / 4,30 / 8,10", "--value d", "'p' may count"),
+        ("t,a,b / 1,2,50 / 2,9,40 / 4,7,60", "--value t", "'a', 'b' may count"),
+        ("sample type,x / zork,1 / blub,2", "", "if some are controls"),
         ("A,1,2 / B,3,4", "--stack", "--ignore 1"),
         ("1 2 3 / 4.5 2.5 7.5", "--stack", "row 1 may number the columns"),
         ("a,b / 1,2", "--stack --value a", "every column"),
