@@ -24,6 +24,7 @@ def answer(request, fault):
     values = request["sample"]["exact"]
     mean, sd, n = statistics.fmean(values), statistics.stdev(values), len(values)
     if request["op"] == "fit":
+        mean = 1e200 if fault == "wild" and mean > 0 else mean
         return {"status": "ok", "mu": mean, "sigma": "NaN" if fault == "picky" and mean > 0 else sd}
     if request["quantity"] != "mu":
         return {"status": "unsupported"}

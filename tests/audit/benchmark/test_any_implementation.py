@@ -5,8 +5,11 @@ import signal
 import subprocess
 import sys
 import time
+from collections import Counter
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from click.testing import CliRunner
@@ -14,6 +17,9 @@ from scipy import optimize, stats
 
 import lognorm_fit
 from lognorm_audit.adapters import serving
+from lognorm_audit.benchmark.simulation import min_coverage
+from lognorm_audit.benchmark.simulation.design import Design
+from lognorm_audit.benchmark.simulation.estimates import Estimates
 from lognorm_audit.cli import main
 from lognorm_audit.support.command_lines import join_command
 from tests.audit.user_files import reply
@@ -73,6 +79,29 @@ def test_declined_samples_are_shown_and_earn_no_pass(simulate):
     assert (covered["value"], covered["samples"] + declined["samples"]) == (1, 300)
     assert f"{declined['samples']} declined: error, such as 'too hard'" in shown
     assert rows["mle", "no_estimate", "malformed"]["value"] == pytest.approx(0.5, abs=0.1)
+
+
+def test_wild_estimates_cost_only_their_own_figures(simulate):
+    rows, _ = simulate(DESIGN, "wild")
+    assert rows["mle", "bias", "mu"]["value"] > 1e199
+    assert rows["mle", "mse", "mu"]["value"] is None
+    assert rows["mle", "mse", "sigma"]["value"] < 1
+
+
+def test_the_required_coverage_is_tested_at_its_stated_risk():
+    design = Design("normal", {"mu": 0.0, "sigma": 1.0}, 5, 1000, 1, limits=("wald",))
+
+    def passes(hits):
+        held = Counter()
+        for limit, side in product(design.wanted_limits(), design.sides):
+            held[limit, side, True], held[limit, side, False] = hits, 1000 - hits
+        return min_coverage.verdict(
+            Estimates(design, {}, np.ones(1000, bool), Counter(), held), 0.95
+        )
+
+    least = int(stats.binom.ppf(0.01 / 10, 1000, 0.95))
+    assert (passes(least)[0], passes(least - 1)[0]) == (True, False)
+    assert f"below {least / 1000:.3f} fails" in passes(least)[1][0]
 
 
 def test_open_limits_are_counted(simulate):

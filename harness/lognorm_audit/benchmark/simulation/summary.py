@@ -41,9 +41,14 @@ def summarise(results: ByMethod) -> list[Row]:
     """The first of the results is the yardstick for efficiency, and holds the limits."""
     baseline = next(iter(results.values()))
     design, rows = baseline.design, []
+    _check_range(baseline)
     for method in design.methods:
-        _check(method, results[method], may_be_unsupported=bool(baseline.limits))
-        rows += [_row(method, *figure) for figure in _figures(results[method], baseline)]
+        estimates = results[method]
+        if set(estimates.statuses) == {"unsupported"} and not baseline.limits:
+            said = f": {text!r:.200}" if (text := estimates.examples.get("unsupported")) else ""
+            raise AuditError(f"{method} supports none of this design's samples{said}")
+        with np.errstate(over="ignore", invalid="ignore"):  # a wild estimate has no figure
+            rows += [_row(method, *figure) for figure in _figures(estimates, baseline)]
     for limit, side in itertools.product(design.wanted_limits(), design.sides):
         for statistic, of, figure in _limit_figures(baseline, limit, side):
             rows.append(_row(limit.kind, f"{side}_{statistic}", of, figure))
@@ -74,10 +79,7 @@ def _row(method: str, statistic: str, of: str, figure: Figure) -> Row:
     return Row(method, statistic, of, value, error, figure.samples)
 
 
-def _check(method: str, estimates: Estimates, may_be_unsupported: bool) -> None:
-    if set(estimates.statuses) == {"unsupported"} and not may_be_unsupported:
-        said = f": {text!r:.200}" if (text := estimates.examples.get("unsupported")) else ""
-        raise AuditError(f"{method} supports none of this design's samples{said}")
+def _check_range(estimates: Estimates) -> None:
     for name in estimates.design.free:
         largest = np.abs(estimates.errors(name)).max(initial=0)
         if largest and not ERROR_RANGE[0] <= largest <= ERROR_RANGE[1]:
