@@ -69,7 +69,7 @@ def test_what_is_settled_with_a_free_threshold_is_what_the_limits_say(side):
     batch, seen = ThresholdCoverage(rows, sides, fits), []
     options = {"p": 0.05, "level": 0.9, "side": side}
     ends = [getattr(confidence_limits(f, "lognormal3", "quantile", **options), side) for f in fits]
-    for value in np.multiply.outer(ends, [0.999, 1.001]).ravel():
+    for value in np.multiply.outer(ends, [1 - 1e-6, 1 + 1e-6]).ravel():
         said = batch.holds("quantile", value, side, 0.9, p=0.05)
         truth = np.less_equal(ends, value) if side == "lower" else np.greater_equal(ends, value)
         assert (said == truth)[~np.isnan(said)].all()
