@@ -8,8 +8,13 @@ import signal
 
 from hypothesis import HealthCheck, settings
 
+from lognorm_audit.support import progress
+
 # A shell starts a background job with SIGINT ignored, which the tests of Ctrl-C would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Or what a command writes would depend on the speed of the machine.
+progress.QUIET_SECONDS = 3600
 
 # Most small samples with a shape near 6 have no estimate, so properties of estimates skip many.
 unchecked = [HealthCheck.too_slow, HealthCheck.filter_too_much]

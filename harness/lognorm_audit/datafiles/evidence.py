@@ -83,6 +83,12 @@ class Profile:
         chance = fdtrc(kinds - 1, size - kinds, between / within)
         return bool(chance < level and np.ptp(means) ** 2 > within)
 
+    def above_limits(self, is_nondetect: Mask) -> Mask:
+        """The rows that every detection limit of their group would have let be detected."""
+        highest = np.full(self.groups.max(initial=0) + 1, -np.inf)
+        np.maximum.at(highest, self.groups[is_nondetect], self.values[is_nondetect])
+        return np.asarray(self.values >= highest[self.groups])
+
     def piled_end(self, exact: Mask) -> Mask:
         """The rows on the least or the greatest number, if far more share it than any other."""
         numbers, firsts, ties = np.unique(self.values[exact], return_index=True, return_counts=True)

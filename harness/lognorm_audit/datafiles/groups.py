@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from lognorm_audit.contract.protocol import SAMPLE_KEYS
+from lognorm_audit.datafiles import units, words
 from lognorm_audit.datafiles.cells import BETWEEN, EXACT, LEFT, RIGHT, listing, quote
 from lognorm_audit.datafiles.column import Column, Floats, Ints, Mask
 from lognorm_audit.datafiles.counts import Counts, totals
 from lognorm_audit.datafiles.layout import Reading
-from lognorm_audit.datafiles.numbers import Numbers, whole_numbers
+from lognorm_audit.datafiles.numbers import Numbers, parse, whole_numbers
 from lognorm_audit.datafiles.roles import Roles
 from lognorm_audit.support.errors import AuditError
 from lognorm_fit import Sample
@@ -28,6 +29,8 @@ class Group:
     sample: Sample
     uncounted: Sample | None = None  # each row once, if there is a column of counts
     labels: tuple[str, ...] = ()  # its cell in each column of --by
+    unit: str = ""  # empty if the file gives none
+    standard: float | None = None  # its number in the column of --against
 
     @property
     def rows(self) -> int:
@@ -89,7 +92,8 @@ def make_groups(
         ranks = whole_numbers(rank, data.filled, 1, reading)
         sizes = totals(roles, data, reading)
         rank.refuse(data.filled & (ranks > sizes), "is past the total")
-    groups = []
+    groups, common_unit = [], units.name_and_unit(roles, data)[1]
+    standards = roles.against and parse(roles.against, reading)
     for name, (labels, rows) in zip(_names(list(members)), members.items(), strict=True):
         try:
             if rank:
@@ -103,8 +107,29 @@ def make_groups(
             if "count" in roles.parts
             else None
         )
-        groups.append(Group(name, sample, once, labels))
+        unit = units.unit_of_rows(roles, rows) or common_unit
+        standard = (
+            _standard(roles.against, standards, rows, unit) if roles.against and standards else None
+        )
+        groups.append(Group(name, sample, once, labels, unit, standard))
     return groups
+
+
+def _standard(column: Column, numbers: Numbers, rows: Ints, unit: str) -> float | None:
+    """The one number that a group's rows give; None if they are all empty."""
+    given = rows[numbers.filled[rows]]
+    if not len(given):
+        return None
+    column.refuse(numbers.filled & ~numbers.exact, "is not a plain number, as a standard is")
+    if len(others := given[numbers.high[given] != numbers.high[given[0]]]):
+        raise AuditError(
+            f"{column.about(others[0])} differs from {column.about(given[0])} in the same group; "
+            "--against needs one standard for each group"
+        )
+    own = words.units(numbers.units) or words.unit_in_name(column.name)
+    if own and unit and own != words.units([unit]):
+        raise AuditError(f"column {column} is not in {unit}, as the values are; convert it")
+    return float(numbers.high[given[0]])
 
 
 def _names(groups: list[Labels]) -> list[str]:

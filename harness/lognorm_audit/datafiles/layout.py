@@ -29,6 +29,7 @@ class Layout:
     rank: str | None = None
     total: str | None = None
     by: Sequence[str] = ()
+    against: str | None = None  # the column of each group's standard
     where: Sequence[str] = ()
     stack: bool = False
     ignore: Sequence[str] = ()

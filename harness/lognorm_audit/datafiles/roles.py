@@ -23,6 +23,7 @@ class Roles:
     by: list[Column]
     unused: list[Column]  # neither given a part nor ignored
     ignored: list[Column]
+    against: Column | None = None
 
     @property
     def main(self) -> Column:
@@ -94,12 +95,13 @@ def _as_told(columns: list[Column], reading: Reading) -> Roles:
     }
     by = [look_up(columns, name, "by") for name in layout.by]
     ignored = list({look_up(columns, name, "ignore") for name in layout.ignore})
-    used = [*parts.values(), *by, *ignored]
+    against = look_up(columns, layout.against, "against") if layout.against else None
+    used = [*parts.values(), *by, *ignored, *filter(None, [against])]
     for column in used:
         if used.count(column) > 1:
             raise AuditError(f"column {column} is named by two options")
     unused = [c for c in columns if c not in used and (c.name or any(c.texts()))]
-    return Roles(parts, by, unused, ignored)
+    return Roles(parts, by, unused, ignored, against)
 
 
 def _is_constant(part: str, text: str, columns: list[Column], reading: Reading) -> bool:

@@ -78,6 +78,14 @@ def is_concentration(roles: Roles, data: Numbers) -> bool:
     return bool(is_named or "/" in unit) and not words.is_time(roles.main.name)
 
 
+def unit_of_rows(roles: Roles, rows: Ints) -> str:
+    """The one unit that a column of units gives these rows, if any."""
+    columns = [c for c in (*roles.unused, *roles.by) if c.is_named(words.UNITS)]
+    cells = {cell for c in columns if not c.is_named(words.LIMIT) for cell in _cells(c, rows)}
+    found = sorted(cell for cell in cells if cell and words.fold(cell) not in words.NOT_AVAILABLE)
+    return found[0] if len(set(map(words.fold_unit, found))) == 1 else ""
+
+
 def name_and_unit(roles: Roles, data: Numbers) -> tuple[str, str]:
     """What the values are called and their unit, as far as the file says."""
     name = roles.main.name if "value" in roles.parts else ""

@@ -16,6 +16,7 @@ from lognorm_audit.datafiles.numbers import Numbers, parse
 from lognorm_audit.datafiles.roles import Roles
 from lognorm_audit.support.errors import AuditError
 
+_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|(19|20)\d\d\b")
 _MOST_LEVELS = 12  # different numbers in a column that is taken for codes
 
 
@@ -255,7 +256,11 @@ class Audit:
         names_analytes = len(names) >= max(2, len(coded[0]) / 2) and not is_said
         way_out = f"if they are to be fitted apart, pass --by {column}"
         rows = self.profile.rows
-        if self.profile.differ(coded[1][rows], self.data.exact[rows], 1e-3):
+        compared = self.data.exact[rows]
+        is_date = column.is_named(words.DATE) or all(map(_DATE.match, filter(None, coded[0])))
+        if is_date:  # detects are higher while the limits are, although nothing else has changed
+            compared &= self.profile.above_limits(self.data.sides[rows] == LEFT)
+        if self.profile.differ(coded[1][rows], compared, 1e-3):
             stops = names_analytes or column.is_named(words.PERHAPS_ANALYTE)
             self._doubt(column, "splits the values into groups that differ", way_out, stops)
         elif names_analytes and not self.roles.by:

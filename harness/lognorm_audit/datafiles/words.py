@@ -85,6 +85,7 @@ COVARIATE = _any(
 OTHER_END = _any(rf"limit|lim|time ?2|{LOWER.pattern}|{UPPER.pattern}")
 CONCENTRATION = _any(r".*\b(result|conc|concentration)\b.*")
 STRATUM = _any(r".*(depth|tiefe|horizon|layer|\bage\b|year|season|period).*")
+DATE = _any(r".*(date|datum|year|month|quarter|\bday\b|round|event|period).*")
 RANK = _any(r"ranks?")
 TOTAL = _any(r"n|total|total n|sample size")
 LIMIT = _any(

@@ -1,20 +1,27 @@
 """The probability plot and, for a threshold model, the profile likelihood beside it."""
 
 import io
+import itertools
+import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from scipy.special import ndtr, ndtri
 
-from lognorm_audit.analysis.fitting import fitting, quantities
+from lognorm_audit.analysis.fitting import fitting, limits, quantities
 from lognorm_audit.analysis.fitting.band import Band, band_of
-from lognorm_audit.analysis.fitting.positions import censored_positions, plotting_positions
-from lognorm_audit.contract.catalogue.methods import MLE, MOMENT_METHODS
+from lognorm_audit.analysis.fitting.positions import plotting_positions
+from lognorm_audit.analysis.fitting.question import NONE, Question
+from lognorm_audit.contract.catalogue.limits import KINDS
+from lognorm_audit.contract.catalogue.methods import MLE
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.questions import percent
 from lognorm_audit.datafiles import DataFile, Group
@@ -22,44 +29,95 @@ from lognorm_audit.datafiles.numbers import Floats
 from lognorm_audit.report.figures import FAIL, GREY, INK, PASS, short_label, styled_figure
 from lognorm_audit.report.profile import draw_profile
 from lognorm_audit.support.files import write_atomically
+from lognorm_audit.support.progress import tracked, working
 from lognorm_fit import Sample
 
 Parameters = Mapping[str, float]
 _LARGEST = 1e150  # beyond it, the arithmetic of an axis overflows
+_ROWS_ON_PAGE = 4
+_MOST_LIMITS, _MOST_COUNTED = 500, 8  # censoring limits that are drawn, and that show their counts
 _TAILS = np.array([1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 0.01, 0.05, 0.2])
 _TICKS = np.concatenate([_TAILS, [0.5], 1 - _TAILS[:1:-1]])
 
 
-def axis_name(data: DataFile) -> str:
-    name = short_label(data.quantity, 40) or "value"
-    return f"{name} ({short_label(data.unit)})" if data.unit else name
+def axis_name(data: DataFile, group: Group | None = None) -> str:
+    name, unit = short_label(data.quantity, 40) or "value", group.unit if group else data.unit
+    return f"{name} ({short_label(unit)})" if unit else name
 
 
-def write_plot(path: Path, data: DataFile, replies: Sequence[Message]) -> None:
-    """One row of panels for each group; the file's suffix chooses the format."""
-    model, fixed = replies[0]["model"], replies[0]["fixed"]
-    panels = 2 if has_profile(model, fixed) else 1
-    image = io.BytesIO()
-    with styled_figure(5.6 * panels, 3.9 * len(replies)) as figure, warnings.catch_warnings():
+def write_plot(path: Path, data: DataFile, replies: Sequence[Message], question: Question) -> None:
+    """The file's suffix chooses the format. A PDF has titled pages, and the others one picture."""
+    image, suffix = io.BytesIO(), path.suffix[1:].lower()
+    fitted = list(zip(data.groups, replies, strict=True))
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
-        grid = figure.subplots(len(replies), panels, squeeze=False)
-        for row, group, reply in zip(grid, data.groups, replies, strict=True):
-            _draw_group(row, group, reply, axis_name(data))
-        figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
+        if suffix != "pdf" or len(fitted) == 1:
+            with working("Plotting"), _figure(fitted, data, question) as figure:
+                figure.savefig(image, format=suffix, dpi=150)
+        else:
+            size = _ROWS_ON_PAGE * (1 if has_profile(question.model, question.fixed) else 2)
+            pages = [fitted[start : start + size] for start in range(0, len(fitted), size)]
+            with PdfPages(image) as document:
+                for number, page in enumerate(tracked(pages, "Plotting pages"), start=1):
+                    with _figure(page, data, question, _ROWS_ON_PAGE) as figure:
+                        name = short_label(Path(data.name).name, 60)
+                        figure.suptitle(f"{name}: page {number} of {len(pages)}")
+                        document.savefig(figure)
     write_atomically(path, image.getvalue())
 
 
-def _draw_group(panels: Sequence[Axes], group: Group, reply: Message, name: str) -> None:
+@contextmanager
+def _figure(
+    fitted: Sequence[tuple[Group, Message]], data: DataFile, question: Question, rows: int = 0
+) -> Iterator[Figure]:
+    """Two panels in a row: those of two groups, or a group's and its profile likelihood."""
+    each = 2 if has_profile(question.model, question.fixed) else 1
+    columns = 2 if rows else min(2, each * len(fitted))
+    rows = rows or math.ceil(each * len(fitted) / columns)
+    with styled_figure(5.6 * columns, 3.9 * rows) as figure:
+        panels = list(figure.subplots(rows, columns, squeeze=False).ravel())
+        for i, (group, reply) in enumerate(fitted):
+            own = panels[each * i : each * (i + 1)]
+            _draw_group(own, group, reply, axis_name(data, group), question)
+        for unused in panels[each * len(fitted) :]:
+            unused.set_axis_off()
+        yield figure
+
+
+def _draw_group(
+    panels: Sequence[Axes], group: Group, reply: Message, name: str, question: Question
+) -> None:
     model, method, fixed = reply["model"], reply["method"], reply["fixed"]
-    if method in MOMENT_METHODS or reply["status"] == "unsupported":  # neither gives a line
+    if question.gives_moments or reply["status"] == "unsupported":  # neither gives a line
         method, reply = MLE.name, fitting.estimate(group.sample, model, MLE.name, fixed)
     fit = fitting.parameters_of(reply, model) if reply["status"] == "ok" else None
-    band = band_of(group.sample, model, fixed) if fit and method == MLE.name else None
-    draw_probability(panels[0], group.sample, model, fit, f"{model} by {method}", None, band, name)
+    band = None
+    if fit and method == MLE.name and question.limits != NONE:
+        given = [row for row in limits.rows_of(reply) if row.get("kind") in KINDS]
+        like = limits.requested(given[0], reply) if given else None
+        band = band_of(group.sample, model, fixed, like)
+    label, values = f"{model} by {method}", _rule_values(reply)
+    draw_probability(panels[0], group.sample, model, fit, label, None, band, name, values)
     title = [short_label(group.name, 50), f"n = {group.sample.n}", "" if fit else "no estimate"]
     panels[0].set_title(", ".join(filter(None, title)), loc="left")
     if len(panels) == 2:
         draw_likelihood(panels[1], group.sample, model, None if reply.get("modified") else fit)
+
+
+class Value(NamedTuple):
+    """A vertical line: a rule's statistic, or the value that it is set against."""
+
+    label: str
+    at: float
+    p: float | None = None  # of the quantile that the statistic is a limit on
+    is_standard: bool = False
+
+
+def _rule_values(reply: Message) -> list[Value]:
+    rules = [rule for rule in reply.get("rules", ()) if isinstance(rule.get("value"), float)]
+    values = [Value(f"{r['name']} {r['value']:.4g}", r["value"], r.get("p")) for r in rules]
+    standards = {rule["against"] for rule in rules if "against" in rule}
+    return values + [Value(f"against {at:.6g}", at, is_standard=True) for at in standards]
 
 
 def has_profile(model: str, fixed: Mapping[str, float]) -> bool:
@@ -75,6 +133,7 @@ def draw_probability(
     claim: Parameters | None = None,
     band: Band | None = None,
     name: str = "value",
+    values: Sequence[Value] = (),
 ) -> None:
     """Normal scores against the data, on the scale that makes the fit a straight line."""
     if np.abs(sample.points()).max() > _LARGEST:
@@ -90,15 +149,19 @@ def draw_probability(
 
     if is_log:
         axes.set_xscale("log")
-    scores = _draw_sample(mark, sample)
+    scores = np.append(_draw_sample(mark, sample), [ndtri(v.p) for v in values if v.p])
     low, high = min(scores.min(initial=0), -1.5) - 0.3, max(scores.max(initial=0), 1.5) + 0.3
     line = np.linspace(low, high, 200)
     if fit:
         mark(quantities.value_at(model, fit, line), line, "-", label, color=PASS, zorder=1)
+    _draw_limits(axes, sample, origin, is_log, low, high)
+    _draw_values(axes, [v for v in values if v.at > origin or not is_log], origin)
     if fit or claim:
         axes.set_xlim(axes.get_xlim())  # a wide band or a wild claim must not squeeze the data
     if band:
-        _draw_band(axes, band, np.linspace(low, high, 25), origin)
+        _draw_band(
+            axes, band, np.linspace(low, high, 9 if band.asked.has_free_threshold else 25), origin
+        )
     if claim:
         mark(quantities.value_at(model, claim, line), line, "--", "claim", color=FAIL, zorder=1)
 
@@ -115,29 +178,51 @@ def draw_probability(
 
 
 def _draw_sample(mark: Callable[..., None], sample: Sample) -> Floats:
-    """Each kind of observation at its plotting position. Returns the normal scores used."""
+    """Exact values and intervals at their plotting positions. Returns their normal scores."""
     positions = plotting_positions(sample)
     values, scores, is_exact = positions.values, ndtri(positions.probabilities), positions.is_exact
     mark(values[is_exact], scores[is_exact], "o", "exact values", color=INK, markersize=3.5)
     if len(sample.interval) or (len(sample.left) and len(sample.right)):
         ends = values[~is_exact], scores[~is_exact]
         mark(*ends, "s", "estimate at interval ends", color=INK, mfc="none")
+    return np.asarray(scores[np.isfinite(scores)])
 
-    left, below = censored_positions(sample.left, sample.left_counts, positions.below(sample.left))
-    right, above = censored_positions(
-        sample.right, sample.right_counts, 1 - positions.below(sample.right)
-    )
-    style = {
-        "color": GREY,
-        "mfc": "white",
-        "markersize": 4.5,
-        "markeredgewidth": 0.7,
-        "zorder": 1.5,
-    }
-    mark(left, ndtri(below), "<", "left-censored at", **style)
-    mark(right, -ndtri(above), ">", "right-censored at", **style)
-    every = np.concatenate([scores, ndtri(below), -ndtri(above)])
-    return np.asarray(every[np.isfinite(every)])
+
+def _draw_limits(
+    axes: Axes, sample: Sample, origin: float, is_log: bool, low: float, high: float
+) -> None:
+    """Along the lower and the upper edge: a censored value has no plotting position."""
+    margin = 0.025 * (high - low)
+    for side, marker, edge, rise in (
+        ("left", "<", low + margin, 5),
+        ("right", ">", high - margin, -12),
+    ):
+        at, which = np.unique(getattr(sample, side) - origin, return_inverse=True)
+        counts = np.bincount(which, getattr(sample, f"{side}_counts"))
+        at, counts = (at[at > 0], counts[at > 0]) if is_log else (at, counts)
+        if len(at):
+            shown = at[:: 1 + len(at) // _MOST_LIMITS]
+            label = f"{side}-censored at"
+            axes.plot(
+                shown, [edge] * len(shown), marker, color=GREY, mfc="white", ms=5, label=label
+            )
+        for x, count in zip(at, counts, strict=True) if len(at) <= _MOST_COUNTED else ():
+            if count > 1:
+                where: dict[str, Any] = {
+                    "xytext": (0, rise),
+                    "textcoords": "offset points",
+                    "ha": "center",
+                }
+                axes.annotate(f"{count:,.0f}", (x, edge), color=GREY, fontsize=7, **where)
+
+
+def _draw_values(axes: Axes, values: Sequence[Value], origin: float) -> None:
+    styles = itertools.cycle(["-", ":", "-."])
+    for value in (v for v in values if abs(v.at) <= _LARGEST):
+        style, colour = ("--", INK) if value.is_standard else (next(styles), FAIL)
+        axes.axvline(value.at - origin, linestyle=style, color=colour, lw=1, label=value.label)
+        if value.p:
+            axes.plot(value.at - origin, ndtri(value.p), "D", color=colour, markersize=4)
 
 
 def _draw_band(axes: Axes, band: Band, scores: Floats, origin: float) -> None:
@@ -149,7 +234,9 @@ def _draw_band(axes: Axes, band: Band, scores: Floats, origin: float) -> None:
     )
     lower, upper = np.clip(band.ends(scores) - origin, *beyond).T
     if np.isfinite(lower + upper).any():
-        legend = f"{percent(band.level)} {band.kind.words} limits"
+        asked = band.asked
+        ends = "limits" if asked.side == "two-sided" else f"{asked.side} limit"
+        legend = f"{percent(asked.level)} {asked.kind.words} {ends}"
         axes.fill_betweenx(scores, lower, upper, color=PASS, alpha=0.13, lw=0, label=legend)
 
 

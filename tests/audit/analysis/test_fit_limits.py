@@ -143,7 +143,7 @@ def test_a_rules_statistic_is_m_plus_k_s(options, k):
 def test_a_censored_samples_statistic_is_the_references():
     sample = lognorm_reference.Sample(DETECTED.tolist(), left=LIMITS.tolist())
     right = lognorm_reference.confidence_limits(
-        sample, "lognormal", "mean", kind="modified-root", side="upper", digits=15
+        sample, "lognormal", "mean", kind="modified-root", side="upper", digits=15, scheme="type-1"
     )
     assert reply("fit - --for ucl", NONDETECTS)["rule"]["value"] == pytest.approx(
         float(right.upper)
@@ -164,7 +164,7 @@ def test_each_group_gets_its_own_method_and_a_line_in_the_summary():
     assert (first["rule"]["kind"], second["rule"]["kind"]) == ("modified-root", "exact")
     assert "rule" not in third
     summary = run(command, text).stdout.partition("Every group")[2]
-    assert re.search(r"against 12.5.*MW-1 .* below.*MW-2 .* above.*MW-3 +2 +none", summary, re.S)
+    assert re.search(r"MW-1 .* 12.5 +below.*MW-2 .* above.*MW-3 .* no-estimate", summary, re.S)
 
 
 def test_moments_under_each_convention():
@@ -183,7 +183,7 @@ def test_moments_under_each_convention():
     ("options", "message"),
     [
         ("--against 5", "needs --for"),
-        ("--for utl --against five", "not a number"),
+        ("--for utl --against five", "five"),
         ("--for utl --against 1,250", "1.250 or 1250"),
         ("--for en689 --level 0.95", "70% upper limit"),
         ("--for b-basis --quantile 0.01", "0.1 quantile"),
@@ -194,6 +194,13 @@ def test_moments_under_each_convention():
         ("--for utl --method amle", "those of the MLE"),
         ("--content 0.9 --limits wald", "--limits exact"),
         ("--content 90", "--content must be between"),
+        ("--for utl --for en689 --level 0.9", "70% upper limit"),
+        ("--for utl --retest 1-of-2", "--for upl"),
+        ("--for upl --retest 3-of-2", "K-of-M"),
+        ("--limits wald --scheme type-1", "no bearing"),
+        ("--limits none --level 0.9", "--limits none"),
+        ("--positions median", "--method rank-regression"),
+        ("--table results.txt", ".xlsx"),
         ("--lowest limit", "--method kaplan-meier"),
         ("--method ros --plotting-constant 2", "plotting_constant"),
         ("--method ros --quantile 0.9", "a mean and a standard deviation only"),

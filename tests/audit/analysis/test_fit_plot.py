@@ -7,9 +7,11 @@ from scipy import stats
 
 from lognorm_audit.analysis.fitting.band import band_of
 from lognorm_audit.analysis.fitting.positions import plotting_positions
+from lognorm_audit.contract.catalogue.limits import KINDS, MEAN
+from lognorm_audit.contract.requests import LimitsRequest
 from lognorm_audit.report.probability_plot import draw_probability
 from lognorm_fit import Sample
-from tests.audit.user_files import NONDETECTS, example, run
+from tests.audit.user_files import HOURS, NONDETECTS, example, run
 
 
 @pytest.mark.parametrize(
@@ -40,13 +42,27 @@ def test_a_large_censored_sample_is_plotted_along_its_true_distribution():
     )
 
 
-@pytest.mark.parametrize(("left", "right"), [(2, 1), (1, 2)])
-def test_censored_values_are_spread_over_the_probability_beyond_their_limit(left, right):
+def test_censoring_limits_lie_along_the_edges_with_their_counts():
     axes = Figure().add_subplot()
-    draw_probability(axes, Sample([2, 3], left=[(1, left)], right=[(4, right)]), "normal", None, "")
-    shares = {line.get_label(): stats.norm.cdf(line.get_ydata()) for line in axes.lines}
-    assert shares["left-censored at"] == pytest.approx([0.1, 0.3][:left])
-    assert shares["right-censored at"] == pytest.approx([0.9, 0.7][:right])
+    draw_probability(axes, Sample([2, 3], left=[(1, 5)], right=[4, 6]), "normal", None, "")
+    heights = {line.get_label(): line.get_ydata() for line in axes.lines}
+    assert max(heights["left-censored at"]) < min(heights["exact values"])
+    assert len(set(heights["right-censored at"])) == 1
+    assert [label.get_text() for label in axes.texts] == ["5"]
+
+
+def test_a_free_threshold_has_no_wald_band_and_its_profile_band_rises():
+    sample = Sample(HOURS)
+    wald = LimitsRequest(model="lognormal3", quantity=MEAN, kind=KINDS["wald"])
+    assert band_of(sample, "lognormal3", {}, wald) is None
+    assert (np.diff(band_of(sample, "lognormal3", {}).ends(np.array([-1, 0, 2])), axis=0) > 0).all()
+
+
+@pytest.mark.lengthy
+def test_many_groups_go_on_pages(tmp_path):
+    text = "g,x\n" + "".join(f"G{g},{x + g}\n" for g in range(9) for x in (1, 2, 5))
+    assert run(f"fit - --by g --limits none --plot {tmp_path}/p.pdf", text).exit_code == 0
+    assert b"/Count 2" in (tmp_path / "p.pdf").read_bytes()
 
 
 def test_the_band_holds_the_exact_limits_of_each_quantile():
@@ -75,7 +91,13 @@ def test_the_fitted_line_is_the_fitted_distribution():
         (example("bearings.txt"), "--model extended", 0, ["local maximum: 0.9095"]),
         (example("no-maximum.txt"), "--model lognormal3", 1, ["no estimate", "profile log-lik"]),
         (example("simulated-wells.csv"), "--by well", 0, ["MW-1, n = 12", "MW-2, n = 12"]),
-        (example("chrysene.csv"), "", 0, ["chrysene (ppb)", "95% exact limits"]),
+        (example("chrysene.csv"), "--limits exact", 0, ["chrysene (ppb)", "95% exact limits"]),
+        (
+            NONDETECTS,
+            "--for utl --against 30",
+            0,
+            ["modified-root upper limit", "utl 2", "against 30"],
+        ),
         (">1\n>2", "--model lognormal3", 1, ["no estimate"]),
         ("1e-200\n1\n1e200", "", 0, ["cannot be drawn"]),
     ],
@@ -86,12 +108,13 @@ def test_the_fitted_line_is_the_fitted_distribution():
         "no maximum",
         "groups",
         "axis",
+        "rule",
         "all censored",
         "huge",
     ],
 )
 def test_the_plot_shows_what_the_fit_found(tmp_path, text, options, status, labels):
-    result = run(f"fit - --limits none --plot {tmp_path}/plot.svg {options}", text)
+    result = run(f"fit - --plot {tmp_path}/plot.svg {options}", text)
     assert result.exit_code == status
     picture = (tmp_path / "plot.svg").read_text()
     assert [label for label in labels if label not in picture] == []

@@ -11,10 +11,11 @@ from scipy.special import chdtrc, log_ndtr
 
 import lognorm_fit
 from lognorm_audit.analysis.fitting import limits
-from lognorm_audit.benchmark.simulation.doubt import Doubt, doubt
+from lognorm_audit.benchmark.simulation.doubt import ALLOWANCE, Doubt, doubt
 from lognorm_audit.contract.catalogue.limits import EITHER_TYPE, KINDS, TYPE_ONE
 from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.questions import percent, subject
 from lognorm_fit import Fit, Sample
 
 RISK = 0.01  # of a false alarm, for each test
@@ -24,7 +25,6 @@ _SMALL_SAMPLE = 4  # the likelihood ratio runs high by about this over the numbe
 _FAR_SHAPES = (-2, -1, 1, 2)
 _LEAST_TIES = 3
 _NEARLY_NORMAL, _PLAINLY_NORMAL = 0.25, 0.05  # shapes; the skewness is about three times as much
-_SUBJECTS = {"mean": "the mean", "quantile": "a quantile", "exceedance": "an exceedance"}
 _FAILURES = (lognorm_fit.NoEstimateError, ValueError, ArithmeticError)
 
 
@@ -131,22 +131,36 @@ TESTS = {
 
 def about_limits(fit: Fit, reply: Message) -> Iterator[Message]:
     """Limits that the study does not show to keep their level, and a rule's least sample size."""
-    rule = reply.get("rule", {})
-    rows = [row for row in [*reply["quantities"], rule] if "kind" in row and "estimate" in row]
-    found = [(doubted, row) for row in rows if (doubted := _doubt(fit, row))]
+    yield from _most_doubted(fit, reply["quantities"])
+    for rule in reply.get("rules", ()):
+        yield from _most_doubted(fit, [rule.get("beside", rule)])
+        row, covered = RULES[rule["name"]], rule.get("coverage", {}).get("standard")
+        limit = f"the limit of {row.censored_source}"
+        if "beside" in rule and covered is None:
+            text = f"{limit} has not been simulated for such a sample"
+            yield {"name": "unmeasured-coverage", "text": text}
+        elif covered is not None and covered < 100 * rule["level"] - ALLOWANCE:
+            text = f"{limit} covered {covered:.1f}% in simulation, not {percent(rule['level'])}"
+            yield {"name": "short-coverage", "text": text}
+        if fit.sample.n < row.least_size:
+            text = f"the rule asks for at least {row.least_size} measurements; {row.if_fewer}"
+            yield {"name": "few-values", "text": text}
+
+
+def _most_doubted(fit: Fit, rows: Iterable[Message]) -> Iterator[Message]:
+    given = (row for row in rows if "kind" in row and "estimate" in row)
+    found = [(doubted, row) for row in given if (doubted := _doubt(fit, row))]
     if found:
         doubted, row = max(found, key=lambda pair: pair[0].shortfall)
-        subject = _SUBJECTS.get(row["quantity"], row["quantity"])
-        text = f"{KINDS[row['kind']].words} limits on {subject} {doubted.text}"
+        about = subject(limits.requested(row, {"model": fit.model, "fixed": fit.fixed}))
+        text = f"{KINDS[row['kind']].words} limits on {about} {doubted.text}"
         better = f"; --limits {doubted.better} is better" if doubted.better else ""
         yield {"name": doubted.name, "text": text + better}
-    if rule and fit.sample.n < (least := RULES[rule["name"]].least_size):
-        yield {"name": "few-values", "text": f"the rule asks for at least {least} measurements"}
 
 
 def _doubt(fit: Fit, row: Message) -> Doubt | None:
     scheme = row.get("scheme", EITHER_TYPE if len(fit.sample.right) else TYPE_ONE)
-    below = 1 - row["estimate"] if row["quantity"] == "exceedance" else row.get("p", 0.5)
+    below = 1 - row["estimate"] if "above" in row else row.get("p", 0.5)
     return doubt(fit, row["kind"], scheme, row["quantity"], below, row["side"], row["level"])
 
 

@@ -3,14 +3,19 @@
 import textwrap
 from collections.abc import Sequence
 
-from lognorm_audit.analysis.fitting import rule_display
+from lognorm_audit.analysis.fitting import rule_display, schemes
 from lognorm_audit.analysis.fitting.text import aligned, limit, number
 from lognorm_audit.contract import protocol
 from lognorm_audit.contract.catalogue.limits import KINDS, QUANTITIES
-from lognorm_audit.contract.catalogue.methods import EVERY_METHOD, MOMENT_METHODS
+from lognorm_audit.contract.catalogue.methods import EVERY_METHOD, METHODS, MOMENT_METHODS
 from lognorm_audit.contract.catalogue.models import MODELS, PARAMETERS
 from lognorm_audit.contract.protocol import Message
-from lognorm_audit.contract.questions import percent
+from lognorm_audit.contract.questions import percent, retesting
+
+FLAGS = {
+    "modified": "Modified: the smallest value was censored, as there was no local maximum.",
+    "on_bound": "The threshold sits on its bound, the smallest value.",
+}
 
 
 def describe(reply: Message) -> list[str]:
@@ -21,8 +26,10 @@ def describe(reply: Message) -> list[str]:
             lines += ["  Try:", *(f"    {advice}" for advice in reply["advice"])]
     elif reply["status"] != "ok":
         lines.append(f"  Not fitted: {reply['message']}")
-    if "rule" in reply:
-        lines += ["", *rule_display.describe(reply["rule"], reply)]
+    for rule in reply.get("rules", ()):
+        lines += ["", *rule_display.describe(rule, reply)]
+    if "scheme" in reply:
+        lines += schemes.describe(reply)
     lines += [f"  Caution: {caution['text']}." for caution in reply["cautions"]]
     if "methods" in reply:
         lines += ["", *_side_by_side(reply["methods"], reply["model"])]
@@ -37,7 +44,8 @@ def describe(reply: Message) -> list[str]:
 
 
 def _fit(reply: Message) -> list[str]:
-    title = f"{reply['model']} by {reply['method']}: {MODELS[reply['model']].meaning}"
+    method = METHODS[reply["method"]].typed(reply.get("conventions", {}))
+    title = f"{reply['model']} by {method}: {MODELS[reply['model']].meaning}"
     return [title, *_estimates(reply), *_remarks(reply)] if reply["status"] == "ok" else [title]
 
 
@@ -52,7 +60,7 @@ def _moments(reply: Message) -> list[str]:
         [
             "mean",
             number(reply["mean"], reply["sd"]),
-            number(reply.get("standard_error", ""), digits=4),
+            number(reply.get("standard_error", "")),
         ],
         ["sd", number(reply["sd"]), ""],
     ]
@@ -67,9 +75,10 @@ def _every_mean(replies: list[Message]) -> list[str]:
     return ["The mean and standard deviation of x", *aligned(table)]
 
 
-def _label(row: Message) -> str:
+def label(row: Message) -> str:
     argument = next((row[key] for key in ("p", "above", "future") if key in row), "")
-    return f"{row['quantity']} {argument}".removesuffix(".0").strip()
+    retest = f", {retesting(row['retest'])}" if "retest" in row else ""
+    return f"{row['quantity']} {argument}".removesuffix(".0").strip() + retest
 
 
 def _estimates(reply: Message) -> list[str]:
@@ -82,8 +91,8 @@ def _estimates(reply: Message) -> list[str]:
         spread = error or _spread(reply, reply["model"], row["quantity"])
         absent = "fixed" if row["quantity"] in reply["fixed"] else ""
         table.append(
-            [_label(row), number(row.get("estimate", ""), spread)]
-            + [absent if error is None else number(error, digits=4)]
+            [label(row), number(row.get("estimate", ""), spread)]
+            + [absent if error is None else number(error)]
             + [limit(row, side, spread) for side in sides]
         )
     if not any(row[2] for row in table[1:]):
@@ -91,7 +100,7 @@ def _estimates(reply: Message) -> list[str]:
     lines = aligned(table) + ([_kind_of_limits(rows, sides)] if limited else [])
     for row in (row for row in rows if "message" in row):
         heading = "Limit for" if "beyond_range" in row else "No limits for"
-        lines.append(f"  {heading} {_label(row)}: {row['message']}")
+        lines.append(f"  {heading} {label(row)}: {row['message']}")
     return lines
 
 
@@ -116,11 +125,11 @@ def _spread(reply: Message, model: str, name: str) -> float:
 
 
 def _remarks(reply: Message) -> list[str]:
-    lines = []
-    if reply.get("modified"):
-        lines.append("  Modified: the smallest value was censored, as there was no local maximum.")
-    if reply.get("on_bound"):
-        lines.append("  The threshold sits on its bound, the smallest value.")
+    lines = [f"  {text}" for flag, text in FLAGS.items() if reply.get(flag)]
+    if "gm" in reply:
+        lines.append(
+            f"  GM = exp(mu) {number(reply['gm'])}, GSD = exp(sigma) {number(reply['gsd'])}"
+        )
     if "loglik" in reply:
         lines.append(f"  Log-likelihood {number(reply['loglik'], 0.1)}")
     if "scipy" not in reply:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import lognorm_fit
 from lognorm_audit.adapters import serving
-from lognorm_audit.analysis.fitting import cautions, limits, quantities
+from lognorm_audit.analysis.fitting import cautions, limits, quantities, schemes
 from lognorm_audit.analysis.fitting.advice import advise
+from lognorm_audit.analysis.fitting.quantities import exponential
 from lognorm_audit.analysis.fitting.question import BEST, NONE, Question
 from lognorm_audit.analysis.fitting.statistic import statistic
 from lognorm_audit.contract.catalogue.limits import (
@@ -14,6 +15,7 @@ from lognorm_audit.contract.catalogue.limits import (
     EXACT_KIND,
     KINDS,
     MEAN,
+    QUANTILE,
     QUANTITIES,
     QUICKEST_KIND,
 )
@@ -24,6 +26,7 @@ from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.replies import Reply
 from lognorm_audit.datafiles import Group
 from lognorm_audit.grading.answers import implied_moments
+from lognorm_audit.support.progress import tracked
 from lognorm_fit import Fit, Sample
 
 PROFILE_ROWS, PROFILE_GROUPS = 10_000, 100  # past these the default limits are Wald's, for speed
@@ -36,27 +39,28 @@ class _Plan:
     """What is settled once for a whole file."""
 
     question: Question
-    rule: str | None
-    against: float | None
     limits: str  # in the table of estimates: a kind, BEST or NONE
     tests: list[str]  # of the model
 
 
 def analyse(
-    groups: Sequence[Group],
-    question: Question,
-    rule: str | None = None,
-    against: float | None = None,
+    groups: Sequence[Group], question: Question, against: float | None = None
 ) -> list[Message]:
-    """A reply for each group. With a `rule`, its statistic takes the place of other limits."""
+    """A reply for each group. A rule's statistic takes the place of other limits.
+
+    It is set beside `against`, or else beside the group's own standard.
+    """
     is_large = len(groups) > PROFILE_GROUPS or sum(group.rows for group in groups) > PROFILE_ROWS
-    kind = NONE if rule else question.limits or (QUICKEST_KIND if is_large else DEFAULT_KIND).name
+    default = BEST if question.scheme else (QUICKEST_KIND if is_large else DEFAULT_KIND).name
     tests = list(cautions.TESTS) if len(groups) <= TESTED_GROUPS else []
-    plan = _Plan(question, rule, against, kind, tests)
-    return [_reply(group, plan) for group in groups]
+    plan = _Plan(question, NONE if question.rules else question.limits or default, tests)
+    return [
+        _reply(group, plan, group.standard if against is None else against)
+        for group in tracked(groups, "Fitting")
+    ]
 
 
-def _reply(group: Group, plan: _Plan) -> Message:
+def _reply(group: Group, plan: _Plan, against: float | None) -> Message:
     question, sample = plan.question, group.sample
     model, fixed = question.model, question.fixed
     method = question.method
@@ -65,7 +69,7 @@ def _reply(group: Group, plan: _Plan) -> Message:
     elif message := _refusal(sample, plan):
         reply = {"status": "unsupported", "message": message, "cautions": []}
     else:
-        reply = _fitted(sample, method.name, plan)
+        reply = _fitted(sample, plan, against)
     reply |= {"model": model, "method": method.name, "fixed": fixed}
     reply |= {"n": sum(group.tally.values()), "observations": group.tally}
     if question.compares_methods:
@@ -79,41 +83,46 @@ def _refusal(sample: Sample, plan: _Plan) -> str | None:
     """Why the limits that were asked for cannot be given for this sample, if they cannot."""
     question = plan.question
     model, fixed = question.model, question.fixed
-    if asks_for_interval(question, plan.rule):
+    if asks_for_interval(question):
         best, reason = limits.best_kind(sample, model, fixed)
         if not best.is_exact:
             return (
-                f"content and prediction limits exist only as exact limits, but {reason}; a "
-                "one-sided limit on a quantile, such as --for utl, does apply"
+                f"content and prediction limits exist only as exact limits, but {reason}. Offered "
+                "instead: --for utl, an upper limit on the 0.95 quantile (or on --quantile P), "
+                "which is above that share of future values with 95% confidence"
             )
     return limits.refusal(question.kind, sample, model, fixed)
 
 
-def asks_for_interval(question: Question, rule: str | None) -> bool:
+def asks_for_interval(question: Question) -> bool:
     asked = [quantity for quantity, _ in question.quantities]
-    asked += [RULES[rule].quantity] if rule else []
+    asked += [RULES[name].quantity for name in question.rules]
     return not all(quantity.has_estimate for quantity in asked)
 
 
-def _fitted(sample: Sample, method: str, plan: _Plan) -> Message:
+def _fitted(sample: Sample, plan: _Plan, against: float | None) -> Message:
     question = plan.question
-    fit, reply = _attempt(sample, question.model, method, question.fixed)
+    model, method, fixed = question.model, question.method.name, question.fixed
+    fit, reply = _attempt(sample, model, method, fixed, question.settings)
+    reply |= {"model": model, "fixed": fixed}
+    reply |= {"conventions": question.settings} if question.settings else {}
     if fit is None:
         if reply["status"] == "no_estimate":
-            reply["advice"] = advise(
-                reply["reason"], sample, question.model, method, question.fixed
-            )
+            reply["advice"] = advise(reply["reason"], sample, model, method, fixed)
         return reply | {"cautions": []}
+    if model == "lognormal":
+        reply |= {"gm": exponential(reply["mu"]), "gsd": exponential(reply["sigma"])}
     reply["quantities"] = _quantities(fit, plan)
-    if plan.rule:
-        reply["rule"] = statistic(fit, question, plan.rule, plan.against)
+    if rules := [statistic(fit, question, name, against) for name in question.rules]:
+        reply |= {"rule": rules[-1], "rules": rules}
+    reply |= schemes.used(fit, question, reply)
     tests = [] if reply.get("modified") else plan.tests
     reply["cautions"] = [*cautions.about_model(fit, tests), *cautions.about_limits(fit, reply)]
     return reply
 
 
 def estimate(sample: Sample, model: str, method: str, fixed: dict[str, float]) -> Message:
-    return _attempt(sample, model, method, fixed)[1]
+    return _attempt(sample, model, method, fixed, {})[1]
 
 
 def _or_refusal(outputs: Callable[[], Message]) -> Message:
@@ -121,10 +130,10 @@ def _or_refusal(outputs: Callable[[], Message]) -> Message:
 
 
 def _attempt(
-    sample: Sample, model: str, method: str, fixed: dict[str, float]
+    sample: Sample, model: str, method: str, fixed: dict[str, float], options: Settings
 ) -> tuple[Fit | None, Message]:
     def answer() -> Message:
-        fit = lognorm_fit.fit(sample, model, method, fixed)
+        fit = lognorm_fit.fit(sample, model, method, fixed, **options)
         return {"fit": fit, **serving.fit_outputs(fit)}
 
     reply = _or_refusal(answer)
@@ -168,8 +177,8 @@ def parameters_of(reply: Message, model: str) -> dict[str, float]:
 def exit_status(reply: Message, question: Question) -> int:
     """Limits or a certificate that were asked for and not delivered count as a failure."""
     rows: Sequence[Message] = reply.get("quantities", ())
-    asked = [row for row in rows if question.limits or _is_only_limits(row)]
-    lacks_limits = any("message" in row for row in [*asked, reply.get("rule", {})])
+    asked = [row for row in rows if question.limits or question.scheme or _is_only_limits(row)]
+    lacks_limits = any("message" in row for row in [*asked, *reply.get("rules", ())])
     if reply["status"] == "ok" and (lacks_limits or reply.get("certified") is False):
         return 1
     return _EXIT_STATUS[reply["status"]]
@@ -183,10 +192,11 @@ def _quantities(fit: Fit, plan: _Plan) -> list[Message]:
     question = plan.question
     names = [*fit.parameters, *[MEAN.name] * (fit.model != "normal")]
     wanted = [question.limits_on(QUANTITIES[name]) for name in names]
-    if not plan.rule:
+    if not question.rules:
         wanted += question.extra_limits
-    elif (own := question.rule_limit(plan.rule)).p is not None:  # which --quantile only adjusts
-        wanted.append(own)
+    # A rule's own quantile, which --quantile only adjusts.
+    proportions = dict.fromkeys(question.rule_limit(name).p for name in question.rules)
+    wanted += [question.limits_on(QUANTILE, p) for p in proportions if p is not None]
 
     kind = KINDS.get(plan.limits)
     if plan.limits == BEST:

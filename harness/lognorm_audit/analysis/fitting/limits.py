@@ -59,6 +59,12 @@ def described(asked: LimitsRequest) -> Message:
     return {"quantity": asked.quantity.name} | asked.arguments
 
 
+def rows_of(reply: Message) -> list[Message]:
+    """Every row of a reply that can hold limits."""
+    rules = reply.get("rules", [])
+    return [*reply.get("quantities", ()), *rules, *(r["beside"] for r in rules if "beside" in r)]
+
+
 def requested(row: Message, reply: Message) -> LimitsRequest:
     """The question that a row of a reply answers."""
     request = parse(row | {"op": "limits", "model": reply["model"], "sample": {}})

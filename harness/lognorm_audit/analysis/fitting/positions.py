@@ -11,7 +11,6 @@ from lognorm_audit.datafiles.numbers import Floats
 from lognorm_fit import Sample
 
 _MOST_POINTS = 2000
-_MOST_LIMITS, _MOST_AT_LIMIT = 500, 12  # censored values that are drawn
 _MOST_STEPS = 5000
 _SETTLED = 1e-9
 
@@ -20,14 +19,6 @@ class Positions(NamedTuple):
     values: Floats
     probabilities: Floats
     is_exact: np.ndarray  # otherwise the point is the end of a censored stretch
-    steps: Floats  # every value at which the estimate has mass
-    masses: Floats
-    is_at_start: bool = False  # whether a censored stretch has its mass at its start, or its end
-
-    def below(self, values: Floats) -> Floats:
-        """The estimated probability below each value."""
-        passed = np.searchsorted(self.steps, values, side="left" if self.is_at_start else "right")
-        return np.asarray(np.concatenate([[0], np.cumsum(self.masses)])[passed])
 
 
 def plotting_positions(sample: Sample) -> Positions:
@@ -39,27 +30,8 @@ def plotting_positions(sample: Sample) -> Positions:
     if sample.left_counts.sum() <= sample.right_counts.sum():
         return _turnbull(lower, upper, counts)
     # Right censoring costs no iteration, so the more censored side is put on the right.
-    values, probabilities, is_exact, steps, masses, _ = _turnbull(-upper, -lower, counts)
-    return Positions(
-        -values[::-1], 1 - probabilities[::-1], is_exact[::-1], -steps[::-1], masses[::-1], True
-    )
-
-
-def censored_positions(limits: Floats, counts: Floats, beyond: Floats) -> tuple[Floats, Floats]:
-    """A limit for each censored value, and its share of the probability `beyond` that limit.
-
-    The values at one limit are spread evenly over it, as Hirsch and Stedinger spread nondetects.
-    """
-    stride = 1 + len(limits) // _MOST_LIMITS
-    most = max(1, min(_MOST_AT_LIMIT, _MOST_LIMITS // max(len(limits), 1)))
-    at, shares = [], []
-    for limit, count, total in zip(
-        limits[::stride], counts[::stride], beyond[::stride], strict=True
-    ):
-        shown = int(min(count, most))
-        at += [limit] * shown
-        shares += list(total * (np.arange(shown) + 0.5) / shown)
-    return np.array(at), np.array(shares)
+    values, probabilities, is_exact = _turnbull(-upper, -lower, counts)
+    return Positions(-values[::-1], 1 - probabilities[::-1], is_exact[::-1])
 
 
 def _coarsen(lower: Floats, upper: Floats, counts: Floats) -> tuple[Floats, Floats, Floats]:
@@ -102,4 +74,4 @@ def _turnbull(lower: Floats, upper: Floats, counts: Floats) -> Positions:
     observed = np.isin(points, upper[is_exact])
     probabilities = np.cumsum(mass) - observed * mass / 2
     shown = observed | ((np.arange(size) < size - 1) & (mass > 1e-4 * probabilities))
-    return Positions(points[shown], probabilities[shown], observed[shown], points, mass)
+    return Positions(points[shown], probabilities[shown], observed[shown])

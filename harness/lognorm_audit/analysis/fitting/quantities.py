@@ -50,3 +50,9 @@ def exceedance(model: str, parameters: Mapping[str, float], value: float) -> flo
             return 1.0
         value = math.log(value - threshold)
     return float(ndtr((parameters["mu"] - value) / parameters["sigma"]))
+
+
+def exponential(value: float) -> float:
+    """Infinite where float64 cannot hold it."""
+    with np.errstate(over="ignore"):
+        return float(np.exp(value))

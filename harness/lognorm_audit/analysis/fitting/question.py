@@ -45,6 +45,7 @@ class Question:
     quantities: Sequence[tuple[Quantity, float]] = ()  # each with its argument
     retest: tuple[int, int] | None = None
     scheme: str | None = None
+    rules: Sequence[str] = ()  # of `fit --for`
     is_ranked: bool = False  # whether the file gives ranks, which is Type II censoring
 
     def __post_init__(self) -> None:

@@ -6,57 +6,96 @@ from scipy.special import ndtri
 
 import lognorm_fit
 from lognorm_audit.analysis.fitting import limits
+from lognorm_audit.analysis.fitting.quantities import exponential
 from lognorm_audit.analysis.fitting.question import Question
-from lognorm_audit.contract import protocol
+from lognorm_audit.benchmark.simulation.annex_h import annex_h_coverage
 from lognorm_audit.contract.catalogue.limits import EXCEEDANCE, MEAN, QUANTILE
+from lognorm_audit.contract.catalogue.methods import Method
 from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.requests import LimitsRequest
+from lognorm_fit import Fit
 from lognorm_fit.limits import factors
 
 
-def statistic(
-    fit: lognorm_fit.Fit, question: Question, name: str, against: float | None
-) -> Message:
+def statistic(fit: Fit, question: Question, name: str, against: float | None) -> Message:
     """The `rule` field of a reply."""
-    asked = question.rule_limit(name)
     kind, reason = limits.best_kind(fit.sample, fit.model, fit.fixed)
     if question.kind:
         kind, reason = question.kind, "--limits asks for it"
-    asked = question.of_kind(asked, kind, fit.sample)
-    found = {"name": name, **limits.described(asked), "level": asked.level, "side": asked.side}
-    found |= {"kind": kind.name, "reason": reason}
-    found |= limits.limits_of(fit, asked)
+    asked = question.of_kind(question.rule_limit(name), kind, fit.sample)
+    named = {"name": name, **limits.described(asked), "level": asked.level, "side": asked.side}
+    found = named | {"kind": kind.name, "reason": reason} | _by_likelihood(fit, asked, against)
+    method = RULES[name].censored_method
+    if not (method and len(fit.sample.left)):
+        return found
+    line = "--limits asks for another limit" if question.kind else _line(fit, method)
+    if isinstance(line, str):
+        return found | {"not_by_standard": line}
+    prescribed = named | {"kind": method.name, "reason": "the sample has nondetects"}
+    prescribed |= _by_line(line, asked, against) | {"beside": found}
+    if measured := annex_h_coverage(fit.sample):
+        percentages = {"standard": measured.annex_h, "beside": measured.modified_root}
+        prescribed["coverage"] = percentages | {"design": str(measured.setting)}
+    return prescribed
+
+
+def _by_likelihood(fit: Fit, asked: LimitsRequest, against: float | None) -> Message:
+    found = limits.limits_of(fit, asked)
     if asked.side not in found:
         return found
     found["value"] = found[asked.side]
-    if kind.is_exact and asked.quantity != MEAN and "beyond_range" not in found:
-        found |= _factor(fit, asked, against)
+    if asked.kind.is_exact and asked.quantity != MEAN and "beyond_range" not in found:
+        n = fit.sample.n
+        found |= _factor(fit, fit.parameters["sigma"] * math.sqrt(n / (n - 1)), asked, against)
     if against is not None:
-        found |= {"against": against, "comparison": _comparison(found, against)}
-        found |= _exceedance(fit, asked, against)
+        found |= _comparison(found["value"], asked, against) | _exceedance(fit, asked, against)
     return found
 
 
-def _comparison(found: Message, against: float) -> str:
-    value = found["value"]
-    if value == protocol.OPEN:
-        value = math.inf if RULES[found["name"]].side == "upper" else -math.inf
-    return "above" if value > against else "below" if value < against else "equal"
+def _line(fit: Fit, method: Method) -> Fit | str:
+    """The fit that a standard prescribes for nondetects, or why it does not apply."""
+    sample = fit.sample
+    if fit.model not in method.models or fit.fixed:
+        return "it estimates the mu and sigma of a lognormal or normal model, and nothing else"
+    if len(sample.right) or len(sample.interval):
+        return "the sample is censored in other ways too"
+    if len(sample.exact) and sample.exact.min() < sample.left.max():
+        return "a detect lies below a detection limit, so its rank is not known"
+    try:
+        return lognorm_fit.fit(sample, fit.model, method.name, {}, **method.defaults)
+    except (lognorm_fit.NoEstimateError, ArithmeticError):
+        return "a line needs two different detects"
 
 
-def _factor(fit: lognorm_fit.Fit, asked: LimitsRequest, against: float | None) -> Message:
-    """An exact limit is m + k s or m - k s on the normal scale, and tables list k."""
-    n = fit.sample.n
-    mean, sd = fit.parameters["mu"], fit.parameters["sigma"] * math.sqrt(n / (n - 1))
+def _by_line(line: Fit, asked: LimitsRequest, against: float | None) -> Message:
+    """The line's intercept and slope stand for m and s, with the k of a complete sample."""
+    found = _factor(line, line.parameters["sigma"], asked, against)
+    value = found["m"] + found["factor"] * found["s"]
+    value = value if line.threshold is None else exponential(value)
+    found |= {asked.side: value, "value": value}
+    return found | ({} if against is None else _comparison(value, asked, against))
+
+
+def _comparison(value: float | str, asked: LimitsRequest, against: float) -> Message:
+    if isinstance(value, str):  # an open limit
+        value = math.inf if asked.side == "upper" else -math.inf
+    comparison = "above" if value > against else "below" if value < against else "equal"
+    return {"against": against, "comparison": comparison}
+
+
+def _factor(fit: Fit, sd: float, asked: LimitsRequest, against: float | None) -> Message:
+    """The limit is m + k s or m - k s on the normal scale, and tables list k."""
+    n, mean, tail = fit.sample.n, fit.parameters["mu"], 1 - asked.level
     sign = 1 if asked.side == "upper" else -1
     if asked.p is None:
-        factor = factors.prediction_factor(
-            n, int(asked.future or 1), False, 1 - asked.level, retest=asked.retest or (1, 1)
-        )
+        future = int(asked.future or 1)
+        factor = factors.prediction_factor(n, future, False, tail, asked.retest or (1, 1))
     else:
-        factor = factors.quantile_factor(n, sign * float(ndtri(asked.p)), 1 - asked.level)
+        factor = factors.quantile_factor(n, sign * float(ndtri(asked.p)), tail)
     found = {"m": mean, "s": sd, "factor": factor}
+    if fit.model == "lognormal":
+        found |= {"gm": exponential(mean), "gsd": exponential(sd)}
     threshold = fit.threshold
     if against is not None and (threshold is None or against > threshold):
         level = against if threshold is None else math.log(against - threshold)
@@ -64,7 +103,7 @@ def _factor(fit: lognorm_fit.Fit, asked: LimitsRequest, against: float | None) -
     return found
 
 
-def _exceedance(fit: lognorm_fit.Fit, asked: LimitsRequest, against: float) -> Message:
+def _exceedance(fit: Fit, asked: LimitsRequest, against: float) -> Message:
     """The same comparison, told as the fraction of the population above the value."""
     if (asked.quantity, asked.side) != (QUANTILE, "upper"):
         return {}
