@@ -167,3 +167,9 @@ def test_a_date_that_only_tracks_the_detection_limit_is_no_mixture(shift, is_war
         rows += [f"{date},{f'<{limit}' if x < limit else f'{x:.4g}'}" for x in values]
     warnings = reply("fit - --limits none", "\n".join(rows))["warnings"]
     assert any("groups that differ" in warning for warning in warnings) == is_warned
+
+
+def test_a_profile_limit_is_judged_under_the_samples_own_scheme():
+    text = "rank,x\n" + "".join(f"{rank},{1.1**rank:.4f}\n" for rank in range(41, 51))
+    (caution,) = reply("fit - --total 50 --for utl --limits profile", text)["cautions"]
+    assert "Type II" in caution["text"]

@@ -12,7 +12,7 @@ from scipy.special import chdtrc, log_ndtr
 import lognorm_fit
 from lognorm_audit.analysis.fitting import limits
 from lognorm_audit.benchmark.simulation.doubt import ALLOWANCE, Doubt, doubt
-from lognorm_audit.contract.catalogue.limits import EITHER_TYPE, KINDS, TYPE_ONE
+from lognorm_audit.contract.catalogue.limits import KINDS
 from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.questions import percent, subject
@@ -129,11 +129,11 @@ TESTS = {
 }
 
 
-def about_limits(fit: Fit, reply: Message) -> Iterator[Message]:
+def about_limits(fit: Fit, reply: Message, scheme: str) -> Iterator[Message]:
     """Limits that the study does not show to keep their level, and a rule's least sample size."""
-    yield from _most_doubted(fit, reply["quantities"])
+    yield from _most_doubted(fit, reply["quantities"], scheme)
     for rule in reply.get("rules", ()):
-        yield from _most_doubted(fit, [rule.get("beside", rule)])
+        yield from _most_doubted(fit, [rule.get("beside", rule)], scheme)
         row, covered = RULES[rule["name"]], rule.get("coverage", {}).get("standard")
         limit = f"the limit of {row.censored_source}"
         if "beside" in rule and covered is None:
@@ -147,9 +147,9 @@ def about_limits(fit: Fit, reply: Message) -> Iterator[Message]:
             yield {"name": "few-values", "text": text}
 
 
-def _most_doubted(fit: Fit, rows: Iterable[Message]) -> Iterator[Message]:
+def _most_doubted(fit: Fit, rows: Iterable[Message], scheme: str) -> Iterator[Message]:
     given = (row for row in rows if "kind" in row and "estimate" in row)
-    found = [(doubted, row) for row in given if (doubted := _doubt(fit, row))]
+    found = [(doubted, row) for row in given if (doubted := _doubt(fit, row, scheme))]
     if found:
         doubted, row = max(found, key=lambda pair: pair[0].shortfall)
         about = subject(limits.requested(row, {"model": fit.model, "fixed": fit.fixed}))
@@ -158,8 +158,7 @@ def _most_doubted(fit: Fit, rows: Iterable[Message]) -> Iterator[Message]:
         yield {"name": doubted.name, "text": text + better}
 
 
-def _doubt(fit: Fit, row: Message) -> Doubt | None:
-    scheme = row.get("scheme", EITHER_TYPE if len(fit.sample.right) else TYPE_ONE)
+def _doubt(fit: Fit, row: Message, scheme: str) -> Doubt | None:
     below = 1 - row["estimate"] if "above" in row else row.get("p", 0.5)
     return doubt(fit, row["kind"], scheme, row["quantity"], below, row["side"], row["level"])
 

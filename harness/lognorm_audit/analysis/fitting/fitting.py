@@ -117,7 +117,8 @@ def _fitted(sample: Sample, plan: _Plan, against: float | None) -> Message:
         reply |= {"rule": rules[-1], "rules": rules}
     reply |= schemes.used(fit, question, reply)
     tests = [] if reply.get("modified") else plan.tests
-    reply["cautions"] = [*cautions.about_model(fit, tests), *cautions.about_limits(fit, reply)]
+    reply["cautions"] = cautions.about_model(fit, tests)
+    reply["cautions"] += cautions.about_limits(fit, reply, question.scheme_for(sample)[0])
     return reply
 
 

@@ -137,7 +137,7 @@ def _judged(traits: Traits, asked: _Asked) -> Doubt | None:
         return None
     limit = "two-sided limits" if worst.side == "two-sided" else f"one-sided {worst.side} limit"
     text = (
-        f"may fall short in such samples: in a simulated design near this one ({worst.design}) "
+        f"may fall short in such samples: in the worst of the simulated designs around it ({worst.design}) "
         f"the {100 * worst.level:g}% {limit} covered {worst.percent:.1f}%"
     )
     return Doubt("short-coverage", text, worst)
