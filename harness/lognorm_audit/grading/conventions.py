@@ -19,9 +19,10 @@ from lognorm_audit.contract.replies import Reply
 from lognorm_audit.contract.requests import LimitsRequest, Request
 from lognorm_audit.grading.answers import answer
 from lognorm_audit.grading.attainable import at_most_attainable, attainable_digits, neighbours
+from lognorm_audit.grading.derived import derived
 from lognorm_audit.grading.digits import round_down, worst_digits
 from lognorm_audit.grading.mistakes import MISTAKES
-from lognorm_audit.grading.mistakes.arithmetic import NoAnswerError, Outputs, correct, on_reference
+from lognorm_audit.grading.mistakes.arithmetic import NoAnswerError, Outputs, correct, working
 from lognorm_audit.grading.mistakes.mistake import made_together
 from lognorm_audit.grading.scales import scales
 
@@ -36,7 +37,7 @@ def declared(request: Request, names: Sequence[str], digits: int = REFERENCE_DIG
     mistakes = [MISTAKES[name] for name in names if is_convention(name, request)]
     if not mistakes:
         return Declared(answer(lognorm_reference, request, digits), ())
-    with on_reference(digits):
+    with working(digits, is_declared=True):
         try:
             chain, outputs = made_together(request, mistakes)
         except NoAnswerError as error:
@@ -49,15 +50,17 @@ def declared(request: Request, names: Sequence[str], digits: int = REFERENCE_DIG
 
 def attainable_under(request: Request, names: Sequence[str], expected: Message) -> dict[str, float]:
     """The attainable digits of `declared`'s `ok` reply. ArithmeticError if it barely exists."""
-    if not names:
+    has_derived = expected.keys() & derived(request.model, expected).keys()
+    if not (names or has_derived):
         return attainable_digits(request, expected)
     scale_of, worst = scales(request, expected), at_most_attainable(request, expected)
     for neighbour in neighbours(request):
         reply, _ = declared(neighbour, names, digits=25)
+        outputs = reply.outputs | derived(request.model, reply.outputs)
         for name, scale in scale_of.items():
-            if not is_numeric(reply.outputs.get(name)):
+            if not is_numeric(outputs.get(name)):
                 raise ArithmeticError(f"a one-ulp change of the inputs removes {name}")
-            moved = worst_digits(reply.outputs[name], expected[name], scale)
+            moved = worst_digits(outputs[name], expected[name], scale)
             worst[name] = min(worst[name], round_down(moved))
     return worst
 

@@ -18,6 +18,7 @@ from lognorm_audit.contract.requests import (
     Request,
 )
 from lognorm_audit.contract.samples import Sample
+from lognorm_audit.grading.derived import GEOMETRIC, error_names
 
 MATERIAL = 0.1  # standard errors; a smaller error moves a 95% limit's coverage by about 1%
 
@@ -27,6 +28,9 @@ def scales(request: Request, expected: Message) -> Message:
     found: Message = {}
     if isinstance(request, FitRequest):
         found = parameter_scales(request.model, expected, request.sample)
+        found |= _of_geometric(expected, found)
+        errors = expected.keys() & error_names(request.model)
+        found |= {name: to_number(expected[name]) for name in errors}
     elif isinstance(request, LimitsRequest):
         found = _limit_scales(request, expected)
     elif isinstance(request, MomentsRequest):
@@ -50,10 +54,21 @@ def standard_errors(request: Request, expected: Message, scales: Message) -> Mes
     if "covariance" in expected:
         order = PARAMETERS[request.model]
         variances = {name: expected["covariance"][i][i] for i, name in enumerate(order)}
-        return {name: mp.sqrt(abs(to_number(variances[name]))) for name in names}
-    # With no covariance to go by, a complete sample's sigma / sqrt(n) stands in.
-    root_n = mp.sqrt(request.sample.n)
-    return {name: scales[name] / root_n for name in names if name in scales}
+        found = {name: mp.sqrt(abs(to_number(variances[name]))) for name in names}
+    else:
+        # With no covariance to go by, a complete sample's sigma / sqrt(n) stands in.
+        root_n = mp.sqrt(request.sample.n)
+        found = {name: scales[name] / root_n for name in names if name in scales}
+    return found | _of_geometric(expected, found)
+
+
+def _of_geometric(expected: Message, of_parameters: Message) -> Message:
+    """A unit of mu or sigma, carried to the GM or GSD where the reply has them."""
+    return {
+        name: to_number(expected[name]) * of_parameters[parameter]
+        for name, parameter in GEOMETRIC.items()
+        if name in expected and parameter in of_parameters
+    }
 
 
 def parameter_scales(model: str, parameters: Message, sample: Sample) -> Message:

@@ -66,8 +66,10 @@ def fault(case: Case, given: Message, terms: Terms) -> Fault:
         return _NONE
     spreads = standard_errors(request, expected, scale_of)
     if all(errors[name] < MATERIAL * spreads[name] for name in errors.keys() & spreads.keys()):
+        # One value may be as near by chance, and a formula needs no optimiser.
+        is_sought = not request.sample.is_complete or request.has_free_threshold
         text = f"an optimiser stopped early: every value is within {MATERIAL} standard errors"
-        return "stopped-short", text
+        return "stopped-short", text if is_sought and len(given) > 1 else ""
     if all(error < 1e-2 * scale_of[name] for name, error in errors.items()):
         return "stopped-short", ""
     return _far_from_maximum(request, expected, stated, terms) if request.op == "fit" else _NONE

@@ -159,7 +159,7 @@ def test_the_modified_estimate_is_named_where_there_is_no_mle():
 def test_no_cause_is_invented():
     for claim in np.random.default_rng(3).uniform(1.5, 4, (10, 2)):
         assert causes(NONDETECTS, claim) == []
-    assert "No known slip" in run("verify - --claim mu=3.1416", NONDETECTS).stdout
+    assert "No known method or slip" in run("verify - --claim mu=3.1416", NONDETECTS).stdout
 
 
 def test_counts_are_not_blamed_where_the_file_has_none():
@@ -210,7 +210,7 @@ def test_a_sample_too_large_for_the_reference_is_refused():
     [
         (f"--claim mu={moments(HOURS)[0]:.4f}", 0, "right in every digit", 1),
         (f"--claim mu={moments(HOURS, log=np.log10)[0]:.4f}", 1, "base 10", 1),
-        ("--claim mu=-1e300 sigma=-1", 1, "No known slip", 1),
+        ("--claim mu=-1e300 sigma=-1", 1, "No known method or slip", 1),
         ("--model lognormal3 --claim threshold=152.7", 1, "the spike", 2),
     ],
 )

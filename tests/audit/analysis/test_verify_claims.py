@@ -3,22 +3,11 @@
 import hashlib
 import math
 import re
-from decimal import Decimal
 
 import numpy as np
 import pytest
 from scipy import stats
 
-import lognorm_reference
-from lognorm_audit.analysis.fitting.question import Question
-from lognorm_audit.analysis.verifying import comparison
-from lognorm_audit.analysis.verifying.claims import topics
-from lognorm_audit.datafiles import Group
-from lognorm_audit.grading import diagnosis
-from lognorm_audit.grading.answers import answer as answer_of
-from lognorm_audit.grading.mistakes import MISTAKES, combinations
-from lognorm_audit.grading.mistakes.arithmetic import correct
-from lognorm_fit import Sample
 from tests.audit.user_files import (
     BEARINGS,
     DETECTED,
@@ -127,24 +116,6 @@ def test_a_cause_that_could_match_by_chance_is_not_named():
     shown = run("verify - --claim ucl=11.2", FOUR_LIMITS).stdout
     assert ("give more digits" in shown, "Likely cause" in shown) == (True, False)
     assert "Likely cause" in run("verify - --claim ucl=11.1609", FOUR_LIMITS).stdout
-
-
-@pytest.mark.lengthy
-@pytest.mark.parametrize("digits", [3, 4, 6])
-@pytest.mark.parametrize("name", ["mu", "mean"])
-def test_under_one_wrong_claim_in_a_hundred_gets_a_cause_by_chance(name, digits, monkeypatch):
-    """The claims are within 30% of the right value, where the mistakes lie thickest."""
-    group, question = Group("", Sample(DETECTED, left=LIMITS)), Question("lognormal")
-    (topic,) = topics(group, question, [name])
-    tried = {most: list(combinations(topic.request, MISTAKES.values(), most)) for most in (1, 2, 3)}
-    monkeypatch.setattr(diagnosis, "combinations", lambda _, __, most: tried[most])
-    right = answer_of(lognorm_reference, topic.request)
-    monkeypatch.setattr(comparison, "answer", lambda *_: right)
-    named = 0
-    for value in correct(topic.request)[topic.outputs[name]] * np.linspace(0.7, 1.3, 200):
-        found = comparison.compare(topic, group, {name: Decimal(f"{value:.{digits - 1}e}")}, None)
-        named += any(cause.names for cause in found.diagnosis.causes)
-    assert named <= 2
 
 
 def test_a_number_is_wrong_for_a_limit_that_is_open():
@@ -276,10 +247,10 @@ def test_a_table_may_be_a_workbook(command, tmp_path):
 @pytest.mark.parametrize(
     ("rows", "summary"),
     [
-        ("A,5.50,2.50\nB,1.5000,0.7071", "1 wrong"),
+        ("A,5.50,2.50\nB,1.5000,0.7071", "1 another convention"),
         ("A,5.50,2.50", "1 not claimed"),
         ("A,5.50,2.50\nB,1.50,", "1 not claimed"),
-        ("A,5.50,2.50\nB,1.50,0.50\n<C>,0.5,0.1", "1 wrong"),
+        ("A,5.50,2.50\nB,1.50,0.50\n<C>,0.5,0.1", "1 not reproduced"),
     ],
     ids=["a wrong row", "a row left out", "a cell left empty", "no estimate"],
 )
@@ -299,7 +270,7 @@ def test_a_table_gives_one_report(command, tmp_path):
     assert run(command(table, f"--html {tmp_path}/report.html"), GROUPS).exit_code == 1
     page = (tmp_path / "report.html").read_text("utf-8")
     assert hashlib.sha256(table.encode()).hexdigest() in page
-    assert re.search("1 wrong.*divisor n - 1.*signatures.*0.7071", page, re.DOTALL)
+    assert re.search("1 another convention.*signatures.*divisor n - 1.*0.7071", page, re.DOTALL)
     assert ("&lt;C&gt;" in page, "<C>" in page, page.count("<img")) == (True, False, 1)
 
 

@@ -1,120 +1,154 @@
-"""What can be claimed, and the request that puts each claim to the reference."""
+"""The request that puts each claim to the reference."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import msgspec
 
 from lognorm_audit.analysis.fitting import limits
 from lognorm_audit.analysis.fitting.question import Question
-from lognorm_audit.contract.catalogue.limits import DERIVED, EXACT_KIND, QUANTITIES
-from lognorm_audit.contract.catalogue.methods import MLE
+from lognorm_audit.analysis.verifying import declarations
+from lognorm_audit.analysis.verifying.declarations import EVERY_CLAIM, Declared
+from lognorm_audit.analysis.verifying.names import MOMENTS, SIDES, percentile
+from lognorm_audit.contract.catalogue.conventions import CONVENTIONS
+from lognorm_audit.contract.catalogue.limits import EXACT_KIND, QUANTILE, QUANTITIES
+from lognorm_audit.contract.catalogue.methods import MLE, MOMENT_METHODS
 from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.parsing import parse_sample
-from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.questions import meaning, subject
 from lognorm_audit.contract.requests import FitRequest, LimitsRequest, MomentsRequest, Request
 from lognorm_audit.datafiles import Group
+from lognorm_audit.grading.derived import GEOMETRIC, LOG_SIGMA_ERROR, error_names
 from lognorm_audit.support.errors import AuditError
 
-_MOMENTS = ("mean", "sd")
-_ESTIMATES = tuple(name for name, row in DERIVED.items() if row.has_estimate and row.argument)
-_SIDES = ("lower", "upper")
+_OF_QUANTITY = {"": "estimate", "se": "standard_error"}  # by the end of a claim's name
 
 
-class Topic(NamedTuple):
+@dataclass(frozen=True)
+class Topic:
     """Claims that one reply of the reference answers."""
 
-    title: str
+    subject: str  # what they are, in words
     request: Request
-    outputs: dict[str, str]  # the name of a claim -> the field of the reply
+    outputs: dict[str, str] = field(default_factory=dict)  # a claim's name -> the reply's field
+    required: tuple[str, ...] = ()  # the conventions declared for these very claims
+    general: tuple[str, ...] = ()  # those declared for any claim that they bear on
+    implied: tuple[str, ...] = ()  # those that the claim's own name stands for
+    names_method: bool = False  # whether an option says which method or kind of limit is meant
+    note: str = ""  # to be said if the claims are right in this sense
+
+    @property
+    def conventions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.required, *self.general, *self.implied)))
+
+    @property
+    def is_limit(self) -> bool:
+        return any(output in SIDES for output in self.outputs.values())
 
 
-def names(model: str) -> list[str]:
-    parameters = PARAMETERS[model]
-    ends = [f"{name}-{side}" for name in (*parameters, *DERIVED) for side in _SIDES]
-    return [*parameters, *_MOMENTS, *RULES, *_ESTIMATES, *ends]
-
-
-def offer(model: str) -> str:
-    """The names, in short, for an error message."""
-    plain = ", ".join([*PARAMETERS[model], *_MOMENTS, *RULES, *_ESTIMATES])
-    return f"{model} has {plain} and limits like mean-upper"
-
-
-def topics(group: Group, question: Question, claimed: Iterable[str]) -> list[Topic]:
+def topics(
+    group: Group, question: Question, claimed: Iterable[str], declared: Declared
+) -> list[Topic]:
     """AuditError if a claim does not go with the options."""
     sample = parse_sample(group.protocol_sample())
-    found: dict[str, Topic] = {}
+    found: dict[tuple[object, ...], Topic] = {}
     for name in claimed:
-        title, request, output = _place(name, group, question)
-        found.setdefault(title, Topic(title, request.but(sample=sample), {})).outputs[name] = output
+        topic = _topic(name, group, question, declared)
+        topic = replace(topic, request=topic.request.but(sample=sample))
+        # A rule may have a method of its own, so it shares its topic with no other claim.
+        key = topic.subject, topic.required, topic.general, name in RULES and name
+        found.setdefault(key, topic).outputs.update(topic.outputs)
     return list(found.values())
 
 
-def check_options(question: Question, asked: Sequence[Topic]) -> None:
-    """An option that no claim heeds is refused, as the user must have meant something by it."""
-    requests = [t.request.settings() for t in asked if isinstance(t.request, LimitsRequest)]
-    meant: dict[str, Message] = {
-        "--level": {"level": question.level},
-        "--side": {"side": question.side},
-        "--limits": {"kind": question.kind and question.kind.name},
-        "--retest": {"retest": question.retest and list(question.retest)},
-    }
-    for extra in question.extra_limits:
-        meant[f"--{extra.quantity.name}"] = {"quantity": extra.quantity.name} | extra.arguments
-    for option, fields in meant.items():
-        is_heeded = any(fields.items() <= request.items() for request in requests)
-        if None not in fields.values() and not is_heeded:
-            about = "; ".join(topic.title for topic in asked)
-            raise AuditError(f"{option} has no bearing on what is claimed ({about})")
+def _topic(name: str, group: Group, question: Question, declared: Declared) -> Topic:
+    required, general = (declared.conventions.get(key, ()) for key in (name, EVERY_CLAIM))
+    is_by_moments = any(CONVENTIONS[k].applies_to.ops == ("moments",) for k in required + general)
+    if name == "mean-se" and (question.method.name in MOMENT_METHODS or is_by_moments):
+        words, request, output = "the mean's standard error", _moments(question), "standard_error"
+    else:
+        words, request, output = _place(name, group, question)
+    bearing = declarations.bearing_on(general, request, output)
+    names_method = declared.names_method
+    if isinstance(request, LimitsRequest):
+        bearing += declarations.of_settings(question.options)
+        names_method = question.kind is not None if output in SIDES else names_method
+    return Topic(words, request, {name: output}, required, tuple(bearing), (), names_method)
+
+
+def _fit(question: Question) -> FitRequest:
+    return FitRequest(
+        model=question.model,
+        fixed=question.fixed,
+        method=question.method,
+        options=question.settings,
+    )
+
+
+def _moments(question: Question) -> MomentsRequest:
+    return MomentsRequest(**msgspec.structs.asdict(_fit(question)))
 
 
 def _place(name: str, group: Group, question: Question) -> tuple[str, Request, str]:
-    """The title, the request and the output that answer one claim."""
-    model, method = question.model, question.method
-    fit = FitRequest(model=model, fixed=question.fixed, method=method, options=question.settings)
-    if name in PARAMETERS[model]:
-        if name in question.fixed:
-            raise AuditError(f"{name} is both claimed and fixed")
-        if question.gives_moments:
-            raise AuditError(f"--method {method.name} gives mean and sd, not {name}")
-        return f"{model} by {method.typed(fit.options)}", fit, name
-    if name in _MOMENTS:
-        title = f"mean and sd of x: {model} by {method.typed(fit.options)}"
-        return title, MomentsRequest(**msgspec.structs.asdict(fit)), name
+    """The words, the request and the output that answer one claim."""
+    model = question.model
+    if name in MOMENTS:
+        return "mean and sd of x", _moments(question), name
+    for words, names in (
+        ("", PARAMETERS[model]),
+        ("GM and GSD", GEOMETRIC),
+        ("standard errors", error_names(model)),
+        ("log-likelihood", ["loglik"]),
+    ):
+        if name in names:
+            _check_parameter(name, question)
+            return words, _fit(question), name
 
-    if name in _ESTIMATES:
-        if method != MLE:
-            raise AuditError(f"a claimed {name} is that of the MLE; use --method mle")
-        asked = _limits_on(name, name, question).for_estimate().but(side="upper")
-        return f"{subject(asked)}: {model} by mle", asked, "estimate"
-    if method != MLE and not question.gives_moments:
-        raise AuditError("confidence limits are those of the MLE; use --method mle")
     if name in RULES:
         asked = question.rule_limit(name)
-        side: str = asked.side
+        end: str = asked.side
     else:
-        quantity, _, side = name.partition("-")
-        asked = _limits_on(name, quantity, question)
-        if side not in asked.sides:
-            raise AuditError(f"{name} is claimed, but --side is {asked.side}")
+        start, _, end = name.partition("-")
+        asked = _limits_on(name, start, question)
+    if end in _OF_QUANTITY:
+        words = f"the standard error of {subject(asked)}" if end else subject(asked)
+        return words, asked.for_estimate().but(side="upper"), _OF_QUANTITY[end]
+    if end not in asked.sides:
+        raise AuditError(f"{name} is claimed, but --side is {asked.side}")
     kind = question.kind or EXACT_KIND
     if not question.kind and asked.quantity.has_estimate:
         kind, _ = limits.best_kind(group.sample, model, question.fixed)
-    asked = question.of_kind(asked, kind, group.sample)
-    scheme = f", --scheme {asked.scheme}" if asked.scheme else ""
-    return f"{meaning(asked)}: {model}, {kind.words}{scheme}", asked, side
+    return meaning(asked), question.of_kind(asked, kind, group.sample), end
 
 
-def _limits_on(name: str, subject: str, question: Question) -> LimitsRequest:
-    if subject in question.fixed:
-        raise AuditError(f"{subject} is fixed, so it has no limits")
-    quantity = QUANTITIES[subject]
+def _check_parameter(name: str, question: Question) -> None:
+    parameter = "sigma" if name == LOG_SIGMA_ERROR else GEOMETRIC.get(name, name.split("-")[0])
+    if parameter in question.fixed:
+        raise AuditError(f"{parameter} is both claimed and fixed")
+    if question.gives_moments:
+        method = question.method.name
+        convention = f"parameters-by-{method}"
+        hint = f"; for that of the logarithms pass --as {convention} instead"
+        raise AuditError(
+            f"--method {method} gives mean and sd, not {name}{hint * (convention in CONVENTIONS)}"
+        )
+    if name == "loglik" and question.method != MLE and not question.method.maximises_likelihood:
+        raise AuditError("a claimed loglik is the maximum of the likelihood; use --method mle")
+
+
+def _limits_on(name: str, start: str, question: Question) -> LimitsRequest:
+    if (percent := percentile(name)) is not None:
+        return question.limits_on(QUANTILE, float(percent / 100))
+    if start in GEOMETRIC:  # the GM is the median
+        return question.limits_on(QUANTILE, 0.5)
+    if start in question.fixed:
+        raise AuditError(f"{start} is fixed, so it has no limits")
+    quantity = QUANTITIES[start]
     if not quantity.argument:
         return question.limits_on(quantity)
     given = question.values_of(quantity) or [1] * (quantity.argument == "future")
     if len(given) != 1:
-        raise AuditError(f"a claim of {name} needs one --{subject}, to say which is meant")
+        hint = "; or claim percentiles by name, like p95" * (quantity == QUANTILE)
+        raise AuditError(f"a claim of {name} needs one --{start}, to say which is meant{hint}")
     return question.limits_on(quantity, given[0])

@@ -15,6 +15,7 @@ class Scope(NamedTuple):
     words: str
     ops: tuple[str, ...]  # `loglik` also stands for the log-likelihood of a fit
     not_for: tuple[str, ...] = ()  # kinds of censoring with which the same thing is a slip
+    needs_censoring: bool = False  # so that it is moot for a complete sample
 
 
 class Convention(NamedTuple):
@@ -25,12 +26,12 @@ class Convention(NamedTuple):
 
 _EVERY_OP = ("fit", "loglik", "limits", "moments")
 _ANYTHING = Scope("any figure", _EVERY_OP)
-_NONDETECTS = Scope("any figure of a sample with nondetects", _EVERY_OP)
-_INTERVALS = Scope("any figure of a sample with intervals", _EVERY_OP)
+_NONDETECTS = Scope("any figure of a sample with nondetects", _EVERY_OP, needs_censoring=True)
+_INTERVALS = Scope("any figure of a sample with intervals", _EVERY_OP, needs_censoring=True)
 _PARAMETERS = Scope("the parameters", ("fit",))
 _PARAMETERS_AND_LIMITS = Scope("the parameters, and their limits", ("fit", "limits"))
-_OF_CENSORED = Scope("mu, sigma and limits of a censored sample", ("fit", "limits"))
-_CENSORED_LIMITS = Scope("limits of a censored sample", ("limits",))
+_OF_CENSORED = Scope("mu, sigma and limits of a censored sample", ("fit", "limits"), (), True)
+_CENSORED_LIMITS = Scope("limits of a censored sample", ("limits",), needs_censoring=True)
 _BY_RANKS = Scope("figures by rank regression", ("fit", "limits"))
 _BY_KAPLAN_MEIER = Scope("Kaplan-Meier figures", ("fit", "limits", "moments"))
 _BY_ROS = Scope("ROS figures", ("fit", "limits", "moments"))
@@ -47,7 +48,7 @@ _ABOUT_KAPLAN_MEIER = {
     "kaplan-meier": "",
     "proucl": ", whose lowest mass is on the least limit, with a standard error that stops at the "
     "least detect",
-    "stand": ", whose lowest mass is on the least limit, with the standard error of STAND's kmms",
+    "kmms": ", whose lowest mass is on the least limit, with the standard error of STAND's kmms",
 }
 _IN_FORMULA = "in the formulas for a complete sample"
 
@@ -70,10 +71,10 @@ _WORDS = {
         **{f"method-{name}": f"the method {name}" for name in METHODS},
         "geometric": "the GM and GSD given as mu and sigma",
     },
-    _PARAMETERS_AND_LIMITS: {
+    Scope("estimates by maximum likelihood", ("fit", "limits", "moments")): {
         "divisor": "the divisor n - 1 in sigma",
-        "base-10": "logarithms to base 10",
     },
+    _PARAMETERS_AND_LIMITS: {"base-10": "logarithms to base 10"},
     Scope("the log-likelihood", ("loglik",)): {
         "jacobian": "the log-likelihood of the logarithms, without the Jacobian",
     },
@@ -100,6 +101,8 @@ _WORDS = {
     _LIMITS: {
         **{f"{kind.name}-limits": f"{kind.words} limits" for kind in KINDS.values()},
         "wald-untransformed": "Wald limits on the quantity's own scale",
+        "wald-untransformed-t-of-detects": "Wald limits on the quantity's own scale, with "
+        "Student's t on the detects less 1",
         "wald-with-t": "Wald limits with Student's t on n - 1 degrees of freedom",
         "wald-with-t-of-detects": "Wald limits with Student's t on the detects less 1",
         "z-for-t": "the normal z for Student's t",
@@ -109,6 +112,7 @@ _WORDS = {
         "cox": "Cox's approximation",
         "cox-with-t": "Cox's approximation with Student's t",
         "cox-unbiased": "Cox's approximation with Student's t and n + 1 in its variance",
+        "zou": "Zou's approximation",
         "chebyshev": "Chebyshev's limit about the sample mean",
         "chebyshev-mvue": "Chebyshev's limit about the unbiased mean",
         "mvue-t": "Student's limit about the unbiased mean",
@@ -122,6 +126,7 @@ _WORDS = {
         },
         "kaplan-meier-t-of-detects": "Student's limit about the Kaplan-Meier mean, on the "
         "detects less 1",
+        "kmms-t-of-detects": "the limit that STAND's kmms prints, with t on the detects less 1",
     },
     _TOLERANCE: {"rounded-factor": "the factor k rounded to three decimals"},
     _ONE_SIDED: {

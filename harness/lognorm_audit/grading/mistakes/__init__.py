@@ -23,9 +23,9 @@ from lognorm_audit.grading.mistakes import (
     question,
     ros_lines,
 )
-from lognorm_audit.grading.mistakes.mistake import Chain, Mistake, Stage, combinations
+from lognorm_audit.grading.mistakes.mistake import Chain, Mistake, Stage, additions, combinations
 
-__all__ = ["MISTAKES", "Chain", "Mistake", "Stage", "combinations"]
+__all__ = ["MISTAKES", "Chain", "Mistake", "Stage", "additions", "combinations"]
 
 MISTAKES: dict[str, Mistake] = {
     mistake.name: mistake

@@ -1,7 +1,7 @@
 """What the mistakes compute with, so that one formula serves either library.
 
 A diagnosis tries hundreds of formulas, and works in float64. A declared convention decides a
-verdict, so it is worked out `on_reference`: the reference answers, and the rest is in mpmath.
+verdict, so the reference answers for it, and the rest is in mpmath.
 """
 
 import math
@@ -39,6 +39,7 @@ class NoAnswerError(ValueError):
 
 class _Work(NamedTuple):
     digits: int | None  # of the reference; None for float64
+    is_declared: bool
     replies: dict[tuple[Sample, str], Reply]  # so far, as many mistakes ask the same
 
 
@@ -46,9 +47,9 @@ _WORK: ContextVar[_Work | None] = ContextVar("work", default=None)
 
 
 @contextmanager
-def on_reference(digits: int | None) -> Iterator[None]:
-    """With None, in float64."""
-    token = _WORK.set(_Work(digits, {}))
+def working(digits: int | None = None, is_declared: bool = False) -> Iterator[None]:
+    """On the reference, to so many digits, or else in float64."""
+    token = _WORK.set(_Work(digits, is_declared, {}))
     try:
         yield
     finally:
@@ -66,14 +67,14 @@ def require(condition: object) -> None:
 
 def require_unless_declared(condition: object) -> None:
     """Spares a diagnosis what is slow, or is the same as the right answer or another mistake."""
-    require(condition or reference_digits())
+    require(condition or ((work := _WORK.get()) and work.is_declared))
 
 
 def correct(request: Request) -> Outputs:
     """The library's outputs."""
     if isinstance(request, LimitsRequest) and request.kind.searches_likelihood:
         require_unless_declared(not request.has_free_threshold)
-    digits, replies = _WORK.get() or _Work(None, {})
+    digits, _, replies = _WORK.get() or _Work(None, False, {})
     key = request.sample, repr(request.but(sample=Sample()))
     if key not in replies:
         on_library = (lognorm_reference, request, digits) if digits else (lognorm_fit, request)

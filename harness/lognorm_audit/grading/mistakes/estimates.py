@@ -3,20 +3,30 @@
 from collections.abc import Callable
 
 from lognorm_audit.contract.catalogue.models import PARAMETERS
-from lognorm_audit.contract.requests import FitRequest, LikelihoodRequest, LimitsRequest, Request
+from lognorm_audit.contract.requests import (
+    FitRequest,
+    LikelihoodRequest,
+    LimitsRequest,
+    MethodRequest,
+    MomentsRequest,
+    Request,
+)
 from lognorm_audit.grading.answers import implied_moments
 from lognorm_audit.grading.mistakes.arithmetic import (
     Outputs,
     Real,
+    correct,
     exp,
     log,
     number,
     numbers,
     require,
+    require_unless_declared,
     sqrt,
 )
 from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
 from lognorm_audit.grading.mistakes.samples import (
+    fit_of,
     with_estimate_at,
 )
 
@@ -33,12 +43,16 @@ def _covariance_times(reply: Outputs, factor: Real) -> Outputs:
     return {"covariance": [[factor * entry for entry in row] for row in rows]} if rows else {}
 
 
-def _divisor(request: FitRequest | LimitsRequest, reply: Outputs) -> Outputs:
+def _divisor(request: MethodRequest | LimitsRequest, reply: Outputs) -> Outputs:
     if isinstance(request, LimitsRequest):
         # Exact limits do have that divisor, but the estimate beside them is still the MLE.
         require("estimate" in reply)
         return with_estimate_at(request, reply)
     require(request.method.maximises_likelihood)
+    if isinstance(request, MomentsRequest):
+        require_unless_declared(request.model != "normal")  # as that is sample-moments
+        fit = fit_of(request).but(method=request.method)
+        return numbers(**implied_moments(request.model, _divisor(fit, correct(fit))))
     ratio = number(request.sample.n) / (request.sample.n - 1)
     stretched = _parameters(request, reply) | {"sigma": reply["sigma"] * sqrt(ratio)}
     return stretched | (_covariance_times(reply, ratio) if request.has_two_parameters else {})
@@ -85,7 +99,7 @@ MISTAKES = [
         "divisor",
         "sigma has the divisor n - 1, where maximum likelihood has n",
         Stage.FORMULA,
-        ("fit", "limits"),
+        ("fit", "limits", "moments"),
         tell=_divisor,
     ),
     Mistake(

@@ -18,25 +18,18 @@ from lognorm_audit.grading.mistakes.arithmetic import (
 )
 from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
 from lognorm_audit.grading.mistakes.samples import (
+    Critical,
     detects,
     from_normal,
     level,
     own_moments,
-    student,
+    sigma_factor,
     summary,
+    t_of,
+    t_of_detects,
     with_limits,
     z_of,
 )
-
-Critical = Callable[[LimitsRequest], Real]  # how many standard errors out a limit lies
-
-
-def _t(request: LimitsRequest) -> Real:
-    return student(request.sample.n - 1, level(request))
-
-
-def _t_of_detects(request: LimitsRequest) -> Real:
-    return student(detects(request) - 1, level(request))
 
 
 def _chebyshev(request: LimitsRequest) -> Real:
@@ -65,6 +58,19 @@ def _on_logarithms(
 
 def _cox(n: int, variance: Real) -> tuple[Real, Real]:
     return variance / 2, variance / n + variance**2 / (2 * (n - 1))
+
+
+def _zou(request: LimitsRequest, reply: Outputs) -> Outputs:
+    """The distances of m and of s^2 / 2 to their own limits add as squares."""
+    require(request.quantity == MEAN and request.model != "normal")
+    n, mean, sd = summary(request)
+
+    def limit(sign: int) -> Real:
+        stretch = sigma_factor(n, level(request), sign) ** 2 - 1
+        reach = sqrt((z_of(request) * sd) ** 2 / n + (stretch * sd**2 / 2) ** 2)
+        return from_normal(request, mean + sd**2 / 2 + sign * reach)
+
+    return with_limits(request, reply, limit)
 
 
 def _about_moments(name: str, sentence: str, method: Method | None, critical: Critical) -> Mistake:
@@ -115,7 +121,7 @@ def _as_proucl(name: str, limit: str, critical: Critical) -> Mistake:
     return replace(made, particular=lambda _: sentence)
 
 
-def _as_stand(name: str, limit: str, critical: Critical) -> Mistake:
+def _as_kmms(name: str, limit: str, critical: Critical) -> Mistake:
     """The other. Its variance has D / (D - 1) for D detects; ours counts that mass with them."""
 
     def error(request: Request, errors: Outputs) -> Real:
@@ -125,7 +131,7 @@ def _as_stand(name: str, limit: str, critical: Critical) -> Mistake:
 
     sentence = (
         f"it is {limit} about the Kaplan-Meier mean, with the lowest mass on the least limit and "
-        "the variance times D / (D - 1) for D detects, as in STAND"
+        "the variance times D / (D - 1) for D detects, as in STAND's kmms"
     )
     return _on_least_limit(name, sentence, critical, error)
 
@@ -149,40 +155,47 @@ def _for_skewness(
 MISTAKES = [
     _on_logarithms("cox", "Cox's approximation was used for Land's limit", z_of, _cox),
     _on_logarithms(
-        "cox-with-t", "Cox's approximation, with Student's t, was used for Land's limit", _t, _cox
+        "cox-with-t", "Cox's approximation, with Student's t, was used for Land's limit", t_of, _cox
     ),
     _on_logarithms(
         "cox-unbiased",
         "Cox's approximation, with Student's t and n + 1 in its variance as in EnvStats, was used "
         "for Land's limit",
-        _t,
+        t_of,
         lambda n, variance: (variance / 2, variance / n + variance**2 / (2 * (n + 1))),
     ),
     _on_logarithms(
         "geometric-mean-limit",
         "the limit is on the geometric mean, not on the mean",
-        _t,
+        t_of,
         lambda n, variance: (0, variance / n),
     ),
     _on_logarithms(
         "sigma-taken-as-known",
         "the limit on the mean allows for the error of m, but not for that of s",
-        _t,
+        t_of,
         lambda n, variance: (variance / 2, variance / n),
+    ),
+    Mistake(
+        "zou",
+        "Zou's approximation was used for Land's limit",
+        Stage.FORMULA,
+        ("limits",),
+        tell=_zou,
     ),
     _about_moments("chebyshev", "it is Chebyshev's limit about the sample mean", None, _chebyshev),
     _about_moments(
         "chebyshev-mvue", "it is Chebyshev's limit about the unbiased mean", MVUE, _chebyshev
     ),
-    _about_moments("mvue-t", "it is Student's limit about the unbiased mean", MVUE, _t),
+    _about_moments("mvue-t", "it is Student's limit about the unbiased mean", MVUE, t_of),
     _about_moments(
-        "kaplan-meier-t", "it is Student's limit about the Kaplan-Meier mean", KAPLAN_MEIER, _t
+        "kaplan-meier-t", "it is Student's limit about the Kaplan-Meier mean", KAPLAN_MEIER, t_of
     ),
     _about_moments(
         "kaplan-meier-t-of-detects",
         "it is Student's limit about the Kaplan-Meier mean, with the detects' degrees of freedom",
         KAPLAN_MEIER,
-        _t_of_detects,
+        t_of_detects,
     ),
     _about_moments(
         "kaplan-meier-z", "it is the normal limit about the Kaplan-Meier mean", KAPLAN_MEIER, z_of
@@ -193,18 +206,23 @@ MISTAKES = [
         KAPLAN_MEIER,
         _chebyshev,
     ),
-    _as_proucl("proucl-t", "Student's limit", _t),
+    _as_proucl("proucl-t", "Student's limit", t_of),
     _as_proucl("proucl-z", "the normal limit", z_of),
     _as_proucl("proucl-chebyshev", "Chebyshev's limit", _chebyshev),
-    _as_stand("stand-t", "Student's limit", _t),
-    _as_stand("stand-z", "the normal limit", z_of),
-    _as_stand("stand-chebyshev", "Chebyshev's limit", _chebyshev),
-    _for_skewness("modified-t", "it is Johnson's t limit, modified for skewness", _t, lambda _: 1),
+    _as_kmms("kmms-t", "Student's limit", t_of),
+    _as_kmms(
+        "kmms-t-of-detects", "Student's limit, on the detects' degrees of freedom,", t_of_detects
+    ),
+    _as_kmms("kmms-z", "the normal limit", z_of),
+    _as_kmms("kmms-chebyshev", "Chebyshev's limit", _chebyshev),
+    _for_skewness(
+        "modified-t", "it is Johnson's t limit, modified for skewness", t_of, lambda _: 1
+    ),
     _for_skewness(
         "adjusted-clt",
         "it is Chen's normal limit, adjusted for skewness",
         z_of,
         lambda z: 1 + 2 * z**2,
     ),
-    _about_moments("ros-t", "it is Student's limit about the ROS mean", ROS, _t),
+    _about_moments("ros-t", "it is Student's limit about the ROS mean", ROS, t_of),
 ]

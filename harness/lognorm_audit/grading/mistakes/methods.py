@@ -1,7 +1,5 @@
 """Another method, model or kind of limit than the one that was asked for."""
 
-from collections.abc import Callable
-
 from lognorm_audit.contract.catalogue.limits import (
     EXCEEDANCE,
     KINDS,
@@ -36,11 +34,11 @@ from lognorm_audit.grading.mistakes.arithmetic import (
 )
 from lognorm_audit.grading.mistakes.mistake import Mistake, Stage
 from lognorm_audit.grading.mistakes.samples import (
-    detects,
+    Critical,
     fit_of,
-    level,
     on_normal_scale,
-    student,
+    t_of,
+    t_of_detects,
     with_limits,
     z_of,
 )
@@ -142,29 +140,20 @@ def _wald(request: LimitsRequest) -> Request:
     return request.but(kind=KINDS["wald"], scheme=None)
 
 
-def _wald_on_own_scale(request: LimitsRequest, reply: Outputs) -> Outputs:
-    require("standard_error" in reply)
-    require_unless_declared(request.is_positive)
-    reach = z_of(request) * reply["standard_error"]
-    return with_limits(request, reply, lambda sign: reply["estimate"] + sign * reach)
+def _wald_with(name: str, sentence: str, critical: Critical, is_transformed: bool) -> Mistake:
+    """Ours are set on the logarithm of a positive quantity, with the normal z."""
 
-
-def _wald_with_t(name: str, degrees: str, size: Callable[[Request], int]) -> Mistake:
     def tell(request: LimitsRequest, reply: Outputs) -> Outputs:
-        require("standard_error" in reply and request.quantity != EXCEEDANCE)
-        reach = student(size(request) - 1, level(request)) * reply["standard_error"]
-        estimate = reply["estimate"]
-        if request.is_positive:
+        require("standard_error" in reply)
+        estimate, reach = reply["estimate"], critical(request) * reply["standard_error"]
+        if not is_transformed:
+            require_unless_declared(request.is_positive)
+        elif request.is_positive:
+            require(request.quantity != EXCEEDANCE)
             return with_limits(request, reply, lambda sign: estimate * exp(sign * reach / estimate))
         return with_limits(request, reply, lambda sign: estimate + sign * reach)
 
-    sentence = f"Wald limits were given, with Student's t on {degrees} degrees of freedom"
     return Mistake(name, sentence, Stage.METHOD, ("limits",), _wald, tell)
-
-
-def _detects_if_fewer(request: Request) -> int:
-    require_unless_declared(not request.sample.is_complete)
-    return detects(request)
 
 
 def _in_formula_for_complete(name: str, estimate: str, method: Method) -> Mistake:
@@ -190,7 +179,7 @@ def _from_moments(method: Method) -> Mistake:
     """Mu and sigma by a method of moments on the normal scale, and any limit as if complete."""
 
     def ask(request: Request) -> Request:
-        require_unless_declared(request.sample.left)
+        require(request.sample.left)
         require(request.has_two_parameters)
         return MomentsRequest(model="normal", sample=on_normal_scale(request), method=method)
 
@@ -215,16 +204,31 @@ MISTAKES = [
     *map(_other_method, METHODS.values()),
     *map(_other_model, _MISTAKEN_FOR),
     *map(_other_kind, KINDS.values()),
-    Mistake(
+    _wald_with(
         "wald-untransformed",
         "Wald limits were taken on the quantity's own scale, with no transformation",
-        Stage.METHOD,
-        ("limits",),
-        _wald,
-        _wald_on_own_scale,
+        z_of,
+        is_transformed=False,
     ),
-    _wald_with_t("wald-with-t", "n - 1", lambda request: request.sample.n),
-    _wald_with_t("wald-with-t-of-detects", "the detects'", _detects_if_fewer),
+    _wald_with(
+        "wald-untransformed-t-of-detects",
+        "Wald limits were taken on the quantity's own scale, with Student's t on the detects' "
+        "degrees of freedom",
+        t_of_detects,
+        is_transformed=False,
+    ),
+    _wald_with(
+        "wald-with-t",
+        "Wald limits were given, with Student's t on n - 1 degrees of freedom",
+        t_of,
+        is_transformed=True,
+    ),
+    _wald_with(
+        "wald-with-t-of-detects",
+        "Wald limits were given, with Student's t on the detects' degrees of freedom",
+        t_of_detects,
+        is_transformed=True,
+    ),
     *map(_other_scheme, (TYPE_ONE, TYPE_TWO)),
     _in_formula_for_complete("mle-as-complete", "the censored MLE", MLE),
     _in_formula_for_complete(

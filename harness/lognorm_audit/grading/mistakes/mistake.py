@@ -12,7 +12,7 @@ from lognorm_audit.grading.mistakes.arithmetic import (
     NoAnswerError,
     Outputs,
     correct,
-    on_reference,
+    working,
 )
 from lognorm_audit.grading.mistakes.samples import Summary, as_if_complete, with_estimate_at
 
@@ -68,7 +68,7 @@ def combinations(request: Request, mistakes: Iterable[Mistake], most: int) -> It
     """In float64, each reply that 1 to `most` of the mistakes would give, one to a stage."""
     listed = list(mistakes)
     stages = [[mistake for mistake in listed if mistake.stage == stage] for stage in Stage]
-    with on_reference(None):
+    with working():
         return iter([made for made in _replies(request, stages, most) if made[0]])
 
 
@@ -108,6 +108,13 @@ def _attempt(function: Callable[..., T], *arguments: Any) -> T | None:
             return function(*arguments)
     except (ValueError, ArithmeticError):
         return None
+
+
+def additions(request: Request, declared: Chain, mistakes: Iterable[Mistake]) -> Iterator[Made]:
+    """In float64, each reply that one of the mistakes would give on top of the declared ones."""
+    with working(is_declared=True):
+        made = [_attempt(made_together, request, [*declared, each]) for each in mistakes]
+    return (each for each in made if each and set(each[0]) > set(declared))
 
 
 def made_together(request: Request, mistakes: Sequence[Mistake]) -> Made:

@@ -47,7 +47,7 @@ def _each_side_alone(request: LimitsRequest, reply: Outputs) -> Outputs:
 def _tolerance_limit(request: LimitsRequest) -> float:
     """The proportion of the population that a one-sided tolerance limit is to cover."""
     require(request.quantity in (QUANTILE, CONTENT) and request.side != "two-sided")
-    p = proportion(request)
+    p = float(proportion(request))
     return 1 - p if (request.quantity, request.side) == (QUANTILE, "lower") else p
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
-from lognorm_audit.contract.catalogue.limits import EXACT_KIND, QUANTITIES
+from lognorm_audit.contract.catalogue.limits import EXACT_KIND, QUANTITIES, Side
 from lognorm_audit.contract.catalogue.methods import ROS
 from lognorm_audit.contract.requests import FitRequest, LimitsRequest, MomentsRequest, Request
 from lognorm_audit.contract.samples import Sample
@@ -18,13 +18,15 @@ from lognorm_audit.grading.mistakes.arithmetic import (
     normal_score,
     number,
     numbers,
-    on_reference,
     reference_digits,
     require,
+    require_unless_declared,
     sqrt,
+    working,
 )
 
 SIGNS = {"lower": -1, "upper": 1}
+Critical = Callable[[LimitsRequest], Real]  # how many standard errors out a limit lies
 
 
 class Summary(NamedTuple):
@@ -71,24 +73,37 @@ def z_of(request: LimitsRequest) -> Real:
     return normal_score(level(request))
 
 
+def t_of(request: LimitsRequest) -> Real:
+    return student(request.sample.n - 1, level(request))
+
+
+def t_of_detects(request: LimitsRequest) -> Real:
+    require_unless_declared(not request.sample.is_complete)
+    return student(detects(request) - 1, level(request))
+
+
 def student(degrees: int, below: Real) -> Real:
     """The quantile of Student's t."""
-    return _standard_limit("mu", degrees + 1, below, reference_digits()) * sqrt(degrees + 1)
+    n = degrees + 1
+    return _standard_limit("mu", "upper", n, below, reference_digits()) * sqrt(n)
 
 
-def sigma_factor(n: int, confidence: Real) -> Real:
-    """sqrt((n - 1) / chi-square), which takes s to an upper limit on sigma."""
-    return _standard_limit("sigma", n, confidence, reference_digits())
+def sigma_factor(n: int, confidence: Real, sign: int = 1) -> Real:
+    """sqrt((n - 1) / chi-square), which takes s to the upper limit on sigma, or the lower."""
+    side: Side = "upper" if sign > 0 else "lower"
+    return _standard_limit("sigma", side, n, confidence, reference_digits())
 
 
 @lru_cache(maxsize=1024)
-def _standard_limit(parameter: str, n: int, confidence: Real, digits: int | None) -> Real:
-    """The library's exact upper limit for a sample with m = 0 and s = 1."""
-    with on_reference(digits):
+def _standard_limit(
+    parameter: str, side: Side, n: int, confidence: Real, digits: int | None
+) -> Real:
+    """The library's exact limit for a sample with m = 0 and s = 1."""
+    with working(digits):
         asked = LimitsRequest(
-            model="normal", quantity=QUANTITIES[parameter], level=as_input(confidence), side="upper"
+            model="normal", quantity=QUANTITIES[parameter], level=as_input(confidence), side=side
         )
-        return correct(as_if_complete(asked, Summary(n, 0, 1)))["upper"]
+        return correct(as_if_complete(asked, Summary(n, 0, 1)))[side]
 
 
 def own_moments(sample: Sample) -> MomentsRequest:
