@@ -1,14 +1,14 @@
 """Samples: exact values, censoring limits and intervals, each with a count."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from lognorm_fit.numerics.arrays import Array, Real, anywhere, at_least, at_most, everywhere
-from lognorm_fit.numerics.inputs import counted, finite_array, whole_number
+from lognorm_fit.numerics.inputs import counted, flat, require_flat, whole_number
 
 NOTHING: Array = np.empty(0)
 NO_INTERVALS: Array = np.empty((0, 2))
@@ -154,8 +154,10 @@ class Sample(Observations):
         [[2.0, 5.0]]
         """
         n = whole_number(n, "n")
-        values = finite_array(values, "value")
-        ranks = np.array([whole_number(rank, "rank") for rank in ranks], dtype=np.int64)
+        if isinstance(values, Set) or isinstance(ranks, Set):
+            raise ValueError("values and ranks must be in matching order, which a set lacks")
+        values = flat(values, "value")
+        ranks = np.array([whole_number(r, "rank") for r in flat(ranks, "rank")], dtype=np.int64)
         if values.shape != ranks.shape or not len(ranks):
             raise ValueError(f"got {values.size} values and {len(ranks)} ranks")
         order = np.argsort(ranks)
@@ -186,20 +188,14 @@ def as_sample(data: Any) -> Sample:
         return Sample(data._uncensored, data._left, data._right, data._interval)
     if not hasattr(data, "__len__") and hasattr(data, "__iter__"):
         data = list(data)
-    sample = Sample(data)
-    if hasattr(data, "ndim"):
-        nested = data.ndim > 1 and data.shape[1:] != (1,)  # one column is flat enough
-    else:
-        nested = not {list, tuple, np.ndarray}.isdisjoint(map(type, data))
-    if nested:
-        raise ValueError("expected a flat sequence: use Sample for counts and fit_many for rows")
-    return sample
+    require_flat(data)
+    return Sample(data)
 
 
 def _absent(entries: Any) -> bool:
     """Whether this is the default, or an empty array: a quick test that spares reading them."""
     if type(entries) is np.ndarray:
-        return not entries.size
+        return entries.ndim > 0 and not len(entries)
     return type(entries) is tuple and not entries
 
 

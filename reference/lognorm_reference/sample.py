@@ -1,13 +1,13 @@
 """One type for complete, Type I, Type II, multiply censored and grouped samples."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from fractions import Fraction
 from itertools import pairwise
 from math import ceil, log10
 from typing import Any, TypeAlias
 
-from lognorm_reference.numerics.inputs import Exact, difference, show, whole
+from lognorm_reference.numerics.inputs import Exact, difference, flat, is_row, listed, show, whole
 from lognorm_reference.numerics.inputs import exact as number
 from lognorm_reference.numerics.precision import decades
 
@@ -82,8 +82,10 @@ class Sample:
         ((9.0, None, 2), (4.0, 9.0, 1))
         """
         n = whole(n, "n")
-        xs = [number(value, "a value") for value in values]
-        rs = [whole(rank, "a rank", n) for rank in ranks]
+        if isinstance(values, Set) or isinstance(ranks, Set):
+            raise ValueError("a set has no order, so values cannot be matched with ranks")
+        xs = [number(value, "a value") for value in flat(values, "the values")]
+        rs = [whole(rank, "a rank", n) for rank in flat(ranks, "the ranks")]
         if not xs or len(xs) != len(rs):
             raise ValueError(f"there are {len(xs)} values and {len(rs)} ranks")
         known = sorted(zip(rs, xs, strict=True))
@@ -127,7 +129,7 @@ def as_sample(data: Any, model: str = "normal") -> Sample:
     """`data` as a Sample that the model can describe."""
     if type(data).__name__ == "CensoredData":  # SciPy's, which has no public accessors
         data = Sample(data._uncensored, data._left, data._right, data._interval)
-    sample = data if isinstance(data, Sample) else Sample(data)
+    sample = data if isinstance(data, Sample) else Sample(flat(data, "the data"))
     if model == "lognormal":
         least = min(sample.upper_ends() + [x for x, _ in sample.right])
         if least <= 0:
@@ -165,16 +167,9 @@ def guard_digits(sample: Sample, model: str, given: Mapping[str, Exact]) -> int:
     return ceil(2 * lost + log10(sample.n))
 
 
-def _is_sequence(value: Any) -> bool:
-    scalar = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", 1) == 0
-    return isinstance(value, Iterable) and not scalar
-
-
 def _entries(entries: Any, what: str, width: int) -> Iterator[tuple[list[Exact], int]]:
-    if not _is_sequence(entries):
-        raise ValueError(f"expected a sequence with {what} in each entry, not {entries!r}")
-    for entry in entries:
-        fields = list(entry) if _is_sequence(entry) else [entry]
+    for entry in listed(entries, f"the entries that each hold {what}"):
+        fields = listed(entry, "an entry") if is_row(entry) else [entry]
         if len(fields) not in (width, width + 1):
             raise ValueError(f"{entry!r} is not {what} with an optional count")
         count = whole(fields[width], "a count") if len(fields) > width else 1

@@ -51,7 +51,7 @@ def test_arrays_and_scipys_censored_data():
         (lambda: fit("123"), "'123'"),
         (lambda: fit(7), "7"),
         (lambda: fit(np.array(7.5)), "7.5"),
-        (lambda: fit([(1, 2, 3)]), "(1, 2, 3)"),
+        (lambda: Sample([(1, 2, 3)]), "(1, 2, 3)"),
         (lambda: fit([2, 0]), "0.0"),
         (lambda: fit(Sample([2, 3], left=[-4])), "-4.0"),
         (lambda: Sample(right=[(inf, 2)]), "inf"),
@@ -95,7 +95,7 @@ def test_invalid_input_is_named(call, named):
         (Sample([1], right=[1]), "normal", "gupta", {}, "two exact"),
         (range(31), "normal", "blue", {}, "n <= 30"),
         (range(1001), "normal", "gupta", {}, "n <= 1000"),
-        ([(1, 10**9), 2], "normal", "amle", {}, "100000"),
+        (Sample([(1, 10**9), 2]), "normal", "amle", {}, "100000"),
     ],
 )
 def test_a_method_says_what_it_needs(data, model, method, fixed, needs):

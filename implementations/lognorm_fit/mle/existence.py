@@ -5,6 +5,7 @@ Each function gives a verdict: OK, or the code of a Reason. For a batch it is an
 """
 
 import numpy as np
+from scipy.special import ndtri
 
 from lognorm_fit.errors import CODE, OK, Reason
 from lognorm_fit.likelihood.normal_sample import NormalSample, Tail
@@ -26,7 +27,25 @@ def before_search(sample: Observations, fixed: dict[str, float]) -> Real:
         verdict = choose((top <= point) & (point <= edge), CODE[Reason.SIGMA_ZERO], OK)
     if not len(sample.exact) and verdict == OK and len(np.unique(sample.points())) < 3 - len(fixed):
         return CODE[Reason.NOT_IDENTIFIED]
+    if set(fixed) == {"scale"} and not len(sample.exact):
+        sides = sample, sample.mirrored()
+        if any(_has_a_plateau(side, fixed["scale"]) for side in sides):
+            return CODE[Reason.NOT_IDENTIFIED]
     return verdict
+
+
+def _has_a_plateau(sample: Observations, scale: float) -> bool:
+    """Whether the sample is one interval and the tail above it, and many shapes fit both exactly.
+
+    They do if the threshold can lie inside the interval. It is nearest to the interval's end, at
+    e times the scale times the end's normal score, when the shape is one over that score.
+    """
+    if len(sample.left) or len(sample.interval) != 1 or len(sample.right) != 1:
+        return False
+    score = ndtri(sample.interval_counts[0] / sample.n)
+    return bool(
+        sample.right[0] == sample.interval[0, 1] and np.e * scale * score < sample.widths[0]
+    )
 
 
 def after_search(profiles: list[Profile], model: str, missing: Real) -> Real:

@@ -54,6 +54,8 @@ def _grid(profile: Profile, even_steps: int) -> Array:
     # then lies within both n / 2 and ln(gap)**2 / 2. Otherwise it lies near sigma**2.
     n, log_gap = profile.count, 3 - even_steps * STEP
     beyond = math.log(n) + min(n, log_gap**2) / 2 + 2 if profile.has_closed_form else 1e4
+    if profile.free is Free.TIED and not n:  # sigma then grows as exp(t), and would overflow
+        beyond = 100
     beyond = max(beyond, 4 * profile.known.sigma_at(profile.edge) ** 2)
     t = _steps(even_steps, math.ceil(math.log(beyond / STEP + 1, GROWTH)))
     if profile.known.reaches_normal_limit:

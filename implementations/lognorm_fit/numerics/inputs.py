@@ -10,12 +10,24 @@ from lognorm_fit.numerics.arrays import Array
 
 MAX_COUNT = 2**53  # above this, float64 cannot count by ones
 _PLAIN = {float, int, np.float64}
+_TEXT = (str, bytes, bytearray)
+# `float` would take each of these
+_NOT_NUMBERS = (
+    *_TEXT,
+    memoryview,
+    bool,
+    np.bool_,
+    np.complexfloating,
+    np.datetime64,
+    np.timedelta64,
+    np.ndarray,
+)
 
 
 def number(value: Any, what: str) -> float:
     """`value` as a finite float."""
     try:
-        if isinstance(value, str | bytes | bool | np.bool_ | complex | np.ndarray):
+        if isinstance(value, _NOT_NUMBERS):
             raise TypeError
         result = float(value)
     except (TypeError, ValueError):
@@ -57,7 +69,7 @@ def counted(entries: Any, what: str, width: int = 1) -> tuple[Array, Array]:
         if array.dtype != object and array.size and array.ndim:
             return _counted_array(finite_array(array, what), what, width)
         entries = array.tolist()
-    if isinstance(entries, str | bytes | Mapping) or not isinstance(entries, Iterable):
+    if isinstance(entries, (*_TEXT, Mapping)) or not isinstance(entries, Iterable):
         raise ValueError(f"expected a sequence of {what}s, not {entries!r}")
     entries = list(entries)
     if width == 1 and _PLAIN.issuperset(map(type, entries)):
@@ -66,8 +78,37 @@ def counted(entries: Any, what: str, width: int = 1) -> tuple[Array, Array]:
     return table[:, 0] if width == 1 else table[:, :width], table[:, width]
 
 
+def require_flat(values: Any) -> None:
+    """A sequence of numbers, or an array with one column."""
+    if hasattr(values, "__array__"):
+        values = np.asanyarray(values)
+        if (
+            values.shape[1:] == (1,)
+            or not values.ndim
+            or (values.ndim == 1 and values.dtype != object)
+        ):
+            return
+    if getattr(values, "ndim", 1) > 1 or (isinstance(values, Iterable) and _has_rows(values)):
+        raise ValueError("expected a flat sequence: use Sample for counts and fit_many for rows")
+
+
+def flat(values: Any, what: str) -> Array:
+    if not hasattr(values, "__len__") and isinstance(values, Iterable):
+        values = list(values)
+    require_flat(values)
+    return counted(values, what)[0]
+
+
+def _has_rows(entries: Any) -> bool:
+    return not _PLAIN.issuperset(map(type, entries)) and any(map(_is_row, entries))
+
+
+def _is_row(entry: Any) -> bool:
+    return isinstance(entry, list | tuple) or (isinstance(entry, np.ndarray) and entry.ndim > 0)
+
+
 def _row(entry: Any, what: str, width: int) -> list[float]:
-    parts = entry if isinstance(entry, list | tuple | np.ndarray) else [entry]
+    parts = entry if _is_row(entry) else [entry]
     if len(parts) not in (width, width + 1):
         raise ValueError(f"{what} {entry!r} is not {width} number(s) and an optional count")
     count = whole_number(parts[width], "count") if len(parts) > width else 1

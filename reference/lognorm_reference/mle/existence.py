@@ -1,12 +1,14 @@
 """The samples whose likelihood has no maximum, and the reason for each."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from lognorm_reference.errors import NoEstimateError, Reason
 from lognorm_reference.mle.two_parameter import Normal
+from lognorm_reference.numerics import normal
 from lognorm_reference.numerics.context import mp, mpf
-from lognorm_reference.numerics.inputs import Exact, Real
+from lognorm_reference.numerics.inputs import Exact, Real, difference, real
 from lognorm_reference.numerics.precision import tolerance
 from lognorm_reference.sample import Sample
 
@@ -53,6 +55,21 @@ def boundary(data: Normal, mu: Real | None, sigma: Real | None) -> tuple[Reason,
         return None
     p = mpf(below) / (below + above) if mu is None else mpf(0.5)
     return Reason.SIGMA_INFINITE, below * mp.log(p) + above * mp.log(1 - p)
+
+
+def check_two_classes(sample: Sample, scale: Exact) -> None:
+    """Refuse an interval and the tail above it, if a continuum of shapes fits them perfectly.
+
+    With only the scale known, the interval's share F(z) can be met by any positive shape whose
+    threshold lies in the interval: scale exp(shape z) / shape must be below its width. For z > 0
+    the least value of that is scale z e.
+    """
+    if sample.exact or sample.left or len(sample.interval) != 1:
+        return
+    (lo, hi, count), limits = sample.interval[0], [limit for limit, _ in sample.right]
+    z = normal.quantile(Fraction(count, sample.n)) if limits == [hi] else mp.inf
+    if real(scale) * z * mp.e < real(difference(hi, lo)):
+        raise NoEstimateError(Reason.NOT_IDENTIFIED)
 
 
 def why_no_maximum(model: str, falls_at_first: bool) -> Reason:

@@ -12,7 +12,7 @@ from lognorm_reference.mle.definition import fit_at_maximum
 from lognorm_reference.mle.existence import boundary, check_spread
 from lognorm_reference.mle.two_parameter import Normal
 from lognorm_reference.numerics.context import mp, mpf
-from lognorm_reference.numerics.inputs import Exact, Real, exact, real
+from lognorm_reference.numerics.inputs import Exact, Real, exact, flat, real
 from lognorm_reference.numerics.precision import Scaled, confirm, hints
 from lognorm_reference.parameters import Fixed, reals
 from lognorm_reference.sample import Sample, as_sample, guard_digits
@@ -56,7 +56,7 @@ def profile_loglik(data: Any, thresholds: Iterable[Any], *, digits: int = 50) ->
 
         return confirm(compute, digits, guard_digits(sample, "lognormal3", fixed))
 
-    return [at(exact(threshold, "a threshold")) for threshold in thresholds]
+    return [at(exact(threshold, "a threshold")) for threshold in flat(thresholds, "the thresholds")]
 
 
 def on_normal_scale(sample: Sample, model: str, fixed: Fixed) -> Normal:

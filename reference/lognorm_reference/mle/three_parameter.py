@@ -5,7 +5,7 @@ from typing import Any
 from lognorm_reference.errors import NoEstimateError, Reason
 from lognorm_reference.mle import threshold_search
 from lognorm_reference.mle.definition import fit_at_maximum, highest
-from lognorm_reference.mle.existence import check_spread, why_no_maximum
+from lognorm_reference.mle.existence import check_spread, check_two_classes, why_no_maximum
 from lognorm_reference.mle.threshold_profile import Point
 from lognorm_reference.mle.threshold_search import SCAN_DIGITS
 from lognorm_reference.numerics.context import mp
@@ -35,6 +35,9 @@ class Search:
             raise NoEstimateError(Reason.ONE_SIDED)
         if "scale" not in fixed and "sigma" not in fixed:
             check_spread(sample, fixed.get("location"))
+        if fixed.keys() == {"scale"}:
+            for side in (sample, sample.mirrored()):
+                check_two_classes(side, fixed["scale"])
         sides = [1, -1] if model == "extended" else [1]
         if "shape" in fixed:
             sides = [1 if fixed["shape"] > 0 else -1]

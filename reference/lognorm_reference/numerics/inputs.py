@@ -1,6 +1,6 @@
 """Inputs are kept exactly, and rounded afresh at each working precision."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from math import isfinite
@@ -31,11 +31,45 @@ def exact(value: Any, what: str) -> Exact:
             if value == 0 or (mp.isfinite(value) and abs(mp.mag(value)) <= 3 * LARGEST_EXPONENT):
                 size = abs(int(value.man)) * Fraction(2) ** int(value.exp)
                 return -size if value < 0 else size
-        elif isinstance(value, RealNumber) and not isinstance(value, bool) and isfinite(value):
+        elif isinstance(value, RealNumber) and not _is_time_or_truth(value) and isfinite(value):
             return float(value) + 0.0  # -0.0 is 0.0
     except (InvalidOperation, OverflowError):
         pass
     raise ValueError(f"{what} must be a finite number, not {value!r}")
+
+
+def _is_time_or_truth(value: Any) -> bool:
+    """Python's booleans and NumPy's durations pass for integers."""
+    return isinstance(value, bool) or getattr(getattr(value, "dtype", None), "kind", "") == "m"
+
+
+def listed(values: Any, what: str) -> list[Any]:
+    """The entries of a sequence, or the rows of an array or a data frame: never its labels."""
+    if hasattr(values, "__array__"):
+        is_masked = hasattr(values, "filled")  # `__array__` would drop the mask
+        array = values if is_masked else values.__array__()
+        if array.size and array.dtype.kind not in "fiuOU":
+            raise ValueError(f"{what} must be numbers, not of the type {array.dtype}")
+        values = array.tolist()
+    if isinstance(values, str | bytes | bytearray | Mapping) or not isinstance(values, Iterable):
+        raise ValueError(f"{what} must be a sequence, not {values!r}")
+    return list(values)
+
+
+def is_row(entry: Any) -> bool:
+    """Whether an entry holds several numbers. A set or a labelled row has no order to go by."""
+    return isinstance(entry, list | tuple) or (hasattr(entry, "flat") and entry.ndim > 0)
+
+
+def flat(values: Any, what: str) -> list[Any]:
+    """The numbers of a flat sequence, or of an array with one column."""
+    entries = listed(values, what)
+    shape = getattr(values, "shape", ())
+    if shape[1:] == (1,):
+        return [value for (value,) in entries]
+    if shape[1:] or any(map(is_row, entries)):
+        raise ValueError(f"{what} must be a flat sequence: counts and limits go in a Sample")
+    return entries
 
 
 def whole(value: Any, what: str, largest: int = 2**53) -> int:

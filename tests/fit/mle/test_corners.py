@@ -84,7 +84,7 @@ def test_against_the_reference(name):
 )
 def test_estimates_whose_covariance_float64_cannot_match(model, exact, fixed):
     found = fit(Sample(exact), model, fixed=fixed)
-    expected = lognorm_reference.fit(exact, model, fixed=fixed, digits=15)
+    expected = lognorm_reference.fit(lognorm_reference.Sample(exact), model, fixed=fixed, digits=15)
     assert found.parameters == pytest.approx(expected.parameters, rel=1e-12, abs=0)
     assert found.loglik == pytest.approx(float(expected.loglik), rel=1e-12)
 

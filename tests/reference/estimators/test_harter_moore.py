@@ -107,7 +107,7 @@ def test_without_a_local_maximum_the_smallest_value_is_censored():
 
 def test_the_censored_value_and_its_ties_still_bound_the_threshold():
     rest = [2, 2.1, 2.5, 4, 9, 30, 200]
-    result = fit([(1.99, 2), *rest], "lognormal3", "harter-moore")
+    result = fit(Sample([(1.99, 2), *rest]), "lognormal3", "harter-moore")
     assert (result.details["modified"], result.details["on_bound"]) == (True, True)
     modified, theta = Sample(rest, left=[(2, 2)]), [*result.parameters.values()]
     (by_mu, by_sigma, by_threshold), _ = textbook.derivatives(

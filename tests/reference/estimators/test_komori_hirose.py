@@ -125,7 +125,7 @@ def test_a_wrong_equation_gives_no_answer(module, function, spoil, monkeypatch, 
 
 @pytest.mark.parametrize("method", ["komori-hirose", "munro-wixley"])
 def test_symmetric_data_have_shape_zero(method):
-    assert fit([1, (2, 2), (3, 3), (4, 2), 5], "extended", method, digits=15).shape == 0
+    assert fit([1, 2, 2, 3, 3, 3, 4, 4, 5], "extended", method, digits=15).shape == 0
 
 
 def test_a_maximum_between_two_steps_is_missed(monkeypatch):

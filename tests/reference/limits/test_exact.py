@@ -27,7 +27,7 @@ def exact(data, model, quantity, side="upper", digits=30, **options):
 
 def centred(n):
     """n values with the mean 0, and their standard deviation."""
-    values = [(-1, n // 2), (1, n // 2)] + [0] * (n % 2)
+    values = Sample([(-1, n // 2), (1, n // 2)] + [0] * (n % 2))
     return values, mp.sqrt(mpf(n // 2 * 2) / (n - 1))
 
 
@@ -139,7 +139,7 @@ def test_lands_limit_for_three_values_has_an_elementary_equation(level):
 @lengthy
 @pytest.mark.parametrize(("n", "s"), [(2, 1e-6), (2, 10), (300, 3), (10**6, 10)])
 def test_lands_limit_by_mpmaths_quadrature(n, s):
-    values = [(mp.exp(sign * mpf(s)), n // 2) for sign in (-1, 1)]
+    values = Sample([(mp.exp(sign * mpf(s)), n // 2) for sign in (-1, 1)])
     a = mp.sqrt(n) * mp.log(exact(values, "lognormal", "mean", level="0.99").upper)
     b = mp.sqrt(n) * s
     kappa, phi = mp.sqrt(n) * mp.hypot(a, b) / 2, mp.atan2(b, a)

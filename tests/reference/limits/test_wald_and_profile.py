@@ -169,7 +169,7 @@ def test_one_sided_limits_are_the_ends_of_a_wider_interval(kind):
 
 
 def test_a_limit_reached_only_at_the_normal_limit_is_open():
-    data = [(x, 2) for x in (1, 2, 2.5, 3, 3, 3.6, 4, 5.2)]
+    data = Sample([(x, 2) for x in (1, 2, 2.5, 3, 3, 3.6, 4, 5.2)])
     for name, is_open in (("threshold", [1, 0]), ("sigma", [1, 0]), ("mu", [0, 1])):
         limits = confidence_limits(data, "lognormal3", name, digits=8)
         assert [mp.isinf(limit) for limit in limits[2:]] == is_open
