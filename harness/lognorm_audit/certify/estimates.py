@@ -13,6 +13,7 @@ from lognorm_audit.certify.maximum import Maximum
 from lognorm_audit.certify.proof import Proof, matrix_digits, require
 from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import FitRequest, Request
 
 MAX_DISTINCT = 5000
 TOO_LARGE = f"the sample is past the limit of {MAX_DISTINCT:,} distinct values for a proof"
@@ -26,12 +27,12 @@ class HigherMaximumError(WrongAnswerError):
 class Problem:
     """A request's model, sample and known parameters."""
 
-    def __init__(self, request: Message) -> None:
-        self.model: str = request["model"]
+    def __init__(self, request: Request) -> None:
+        self.model: str = request.model
         self.names = PARAMETERS[self.model]
-        self.fixed = {name: float(value) for name, value in (request.get("fixed") or {}).items()}
-        self.free = [name for name in self.names if name not in self.fixed]
-        self.sample = observations(request["sample"])
+        self.fixed = {name: float(value) for name, value in request.fixed.items()}
+        self.free = request.free
+        self.sample = observations(request.sample)
         if len(self.sample) > MAX_DISTINCT:
             raise NotProvedError(TOO_LARGE)
 
@@ -83,7 +84,7 @@ class Problem:
 
 
 @precision(BITS)
-def certify(request: Message, reply: Message, least_digits: int) -> Proof:
+def certify(request: Request, reply: Message, least_digits: int) -> Proof:
     """A reply that claims to be the MLE."""
     if reply["status"] == "no_estimate":
         return _no_maximum(Problem(request))
@@ -98,7 +99,7 @@ def certify(request: Message, reply: Message, least_digits: int) -> Proof:
 
 
 @precision(BITS)
-def local_maximum(request: Message, reply: Message, least_digits: int) -> tuple[Proof, Maximum]:
+def local_maximum(request: Request, reply: Message, least_digits: int) -> tuple[Proof, Maximum]:
     problem = Problem(request)
     found = problem.enclose(reply)
     sizes = _scales(problem.model, found.parameters, problem.sample)
@@ -113,20 +114,19 @@ def local_maximum(request: Message, reply: Message, least_digits: int) -> tuple[
     return Proof("local maximum", digits, enclosure), found
 
 
-def fit_request(request: Message) -> Message:
-    """The request for the MLE on which another request rests."""
-    asked = {"op": "fit", "method": "mle", "fixed": request.get("fixed") or {}}
-    return asked | {"model": request["model"], "sample": request["sample"]}
+def proposal(request: Request) -> Message:
+    """The reference's reply for the MLE on which a request rests. It only says where to look."""
+    asked = FitRequest(model=request.model, sample=request.sample, fixed=request.fixed)
+    return serving.answer(lognorm_reference, asked.message())
 
 
 @precision(BITS)
-def highest_maximum(request: Message) -> Maximum:
-    """The MLE on which a request rests, proved. The reference only says where to look."""
-    proposal = serving.answer(lognorm_reference, fit_request(request))
-    if proposal["status"] != "ok":
+def highest_maximum(request: Request) -> Maximum:
+    """The MLE on which a request rests, proved."""
+    if (start := proposal(request))["status"] != "ok":
         raise NotProvedError("there is no estimate to start from")
     problem = Problem(request)
-    found = problem.enclose(proposal)
+    found = problem.enclose(start)
     problem.require_highest(found)
     return found
 

@@ -8,19 +8,21 @@ from lognorm_audit.certify.balls import NotProvedError, inverse_at_full_size, pr
 from lognorm_audit.certify.proof import Proof, matrix_digits, require
 from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import InformationRequest
 
 BITS = 2048  # a few operations, so there is no need to be sparing
 
 
 @precision(BITS)
-def certify(request: Message, reply: Message, least_digits: int) -> Proof:
-    names = PARAMETERS[request["model"]]
+def certify(request: InformationRequest, reply: Message, least_digits: int) -> Proof:
+    names = PARAMETERS[request.model]
     if "mu" not in names:
         raise NotProvedError("the extended model's expected information is not covered")
-    mu, sigma, q1, q2 = (arb(float(request.get(k, 0))) for k in ("mu", "sigma", "q1", "q2"))
+    mu, sigma = (arb(float(request.parameters.get(name, 0))) for name in ("mu", "sigma"))
+    q1, q2 = arb(float(request.q1)), arb(float(request.q2))
     matrix = expected_information(mu, sigma, q1, q2, len(names))
-    if request["op"] == "asymptotic_covariance":
-        free = [i for i, name in enumerate(names) if name not in request.get("known", ())]
+    if request.op == "asymptotic_covariance":
+        free = [i for i, name in enumerate(names) if name not in request.known]
         block = arb_mat([[matrix[i, j] for j in free] for i in free])
         matrix = inverse_at_full_size(block, free, len(names))
     digits = {"matrix": matrix_digits(reply["matrix"], matrix)}

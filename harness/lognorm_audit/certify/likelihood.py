@@ -7,20 +7,22 @@ from math import inf
 from flint import arb, arb_mat, arb_series
 
 from lognorm_audit.certify.balls import NotProvedError
-from lognorm_audit.contract import protocol
-from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.samples import Sample
 
 # (lower end, upper end) -> count. The ends of an exact value are equal; a missing end is infinite.
 Observations = dict[tuple[float, float], int]
 
 
-def observations(sample: Message) -> Observations:
+def observations(sample: Sample) -> Observations:
+    rows = [
+        *((x, x, count) for x, count in sample.exact),
+        *((-inf, x, count) for x, count in sample.left),
+        *((x, inf, count) for x, count in sample.right),
+        *sample.interval,
+    ]
     tally: Counter[tuple[float, float]] = Counter()
-    for kind in protocol.SAMPLE_KEYS:
-        for ends, count in protocol.entries(sample, kind):
-            lower = -inf if kind == "left" else float(ends[0])
-            upper = inf if kind == "right" else float(ends[-1])
-            tally[lower, upper] += int(count)
+    for lower, upper, count in rows:
+        tally[float(lower), float(upper)] += int(count)
     return dict(tally)
 
 

@@ -8,13 +8,15 @@ from lognorm_audit.certify import estimates
 from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError, precision
 from lognorm_audit.certify.likelihood import Likelihood, observations
 from lognorm_audit.certify.proof import Proof
+from lognorm_audit.contract.catalogue.methods import HARTER_MOORE
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import FitRequest
+from lognorm_audit.contract.samples import Sample
 
-METHODS = ("harter-moore", "komori-hirose", "munro-wixley")
 PATH = "a maximum exists, and only the path of the iteration says that it is not reached"
 
 
-def certify(request: Message, reply: Message, least_digits: int) -> Proof:
+def certify(request: FitRequest, reply: Message, least_digits: int) -> Proof:
     if reply["status"] == "no_estimate":
         return _nothing_to_reach(request, reply, least_digits)
     if reply.get("modified"):
@@ -29,10 +31,10 @@ def certify(request: Message, reply: Message, least_digits: int) -> Proof:
 
 
 @precision(estimates.BITS)
-def _on_bound(request: Message, reply: Message, least_digits: int) -> Proof:
+def _on_bound(request: FitRequest, reply: Message, least_digits: int) -> Proof:
     """The fit is the best at that threshold, and the likelihood still rises towards it."""
     proof, found = estimates.local_maximum(request, reply, least_digits)
-    likelihood = Likelihood(request["model"], observations(request["sample"]))
+    likelihood = Likelihood(request.model, observations(request.sample))
     _, slope, _ = likelihood.derivatives(found.parameters, {2: arb(1)})
     if not slope[0, 0] > 0:
         raise NotProvedError("the likelihood is not shown to rise towards the threshold's bound")
@@ -41,28 +43,28 @@ def _on_bound(request: Message, reply: Message, least_digits: int) -> Proof:
     )
 
 
-def _nothing_to_reach(request: Message, reply: Message, least_digits: int) -> Proof:
+def _nothing_to_reach(request: FitRequest, reply: Message, least_digits: int) -> Proof:
     try:
         proof = estimates.certify(request, reply, least_digits)
     except WrongAnswerError:
         raise NotProvedError(PATH) from None
-    if request["method"] == "harter-moore" and not estimates.Problem(request).is_degenerate:
+    if request.method == HARTER_MOORE and not estimates.Problem(request).is_degenerate:
         raise NotProvedError("only the path of the cycle says that its modification fails too")
     return proof
 
 
-def _modified(request: Message, reply: Message) -> Message:
+def _modified(request: FitRequest, reply: Message) -> FitRequest:
     """Harter and Moore's modification: the smallest value is censored, and bounds the threshold."""
-    sample = observations(request["sample"])
+    sample = observations(request.sample)
     bound, second, *_ = sorted(lower for lower, upper in sample if lower == upper)
-    rows = {
-        "exact": [[x, n] for (x, upper), n in sample.items() if bound < x == upper],
-        "left": [[second, sum(n for (_, upper), n in sample.items() if upper <= bound)]],
-        "right": [[x, n] for (x, upper), n in sample.items() if upper == inf],
-    }
-    fixed = dict(request.get("fixed") or {})
+    modified = Sample(
+        exact=tuple((x, n) for (x, upper), n in sample.items() if bound < x == upper),
+        left=((second, sum(n for (_, upper), n in sample.items() if upper <= bound)),),
+        right=tuple((x, n) for (x, upper), n in sample.items() if upper == inf),
+    )
+    fixed = dict(request.fixed)
     if reply.get("on_bound"):
         fixed["threshold"] = bound
     elif not float(reply["threshold"]) <= bound:
         raise WrongAnswerError("the threshold is above the censored value that bounds it")
-    return request | {"sample": rows, "fixed": fixed}
+    return request.but(sample=modified, fixed=fixed)

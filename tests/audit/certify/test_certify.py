@@ -15,6 +15,7 @@ from lognorm_audit.certify.claims import MAX_DISTINCT, certify
 from lognorm_audit.certify.likelihood import Likelihood, observations
 from lognorm_audit.contract import vectors
 from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.parsing import parse_sample
 from lognorm_audit.papers import data_set
 
 CASES = {case.id: case for case in vectors.load().cases}
@@ -90,7 +91,7 @@ def test_a_minimum_is_refused():
 
 
 def test_krawczyks_test_needs_the_root_inside_the_box():
-    likelihood = Likelihood("normal", observations({"exact": [3.0, 8.0]}))
+    likelihood = Likelihood("normal", observations(parse_sample({"exact": [3.0, 8.0]})))
     axes, centre = {0: arb(1), 1: arb(1)}, [arb(5.5 + 1e-6), arb(2.5)]
     with balls.precision(128):
         assert maximum.prove(likelihood, centre, axes, arb(0.99e-6)) is None
@@ -118,7 +119,9 @@ def test_the_hessian_must_be_regular_and_definite_over_the_whole_box():
 
 
 def test_a_box_across_the_end_of_the_support_proves_nothing():
-    likelihood = Likelihood("lognormal3", observations({"exact": [3.0], "right": [1.0]}))
+    likelihood = Likelihood(
+        "lognormal3", observations(parse_sample({"exact": [3.0], "right": [1.0]}))
+    )
     with pytest.raises(NotProvedError, match="end of the support"):
         likelihood.derivatives([arb(0), arb(1), arb(1, 1e-9)], {2: arb(1)})
 
@@ -138,7 +141,7 @@ def test_a_box_across_the_end_of_the_support_proves_nothing():
             {"mu": 1, "sigma": 9, "threshold": min(BEARINGS)},
             "outside the support",
         ),
-        (request("normal", exact=range(MAX_DISTINCT + 1)), {}, "limit of 5,000 distinct"),
+        (request("normal", exact=list(range(MAX_DISTINCT + 1))), {}, "limit of 5,000 distinct"),
     ],
 )
 def test_what_is_no_maximum_is_not_certified(asked, answer, reason):

@@ -8,6 +8,7 @@ from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError
 from lognorm_audit.certify.claims import certify
 from lognorm_audit.certify.estimates import Problem
 from lognorm_audit.contract import vectors
+from lognorm_audit.contract.parsing import parse
 
 CASES = {case.id: case for case in vectors.load().cases}
 NONE = {"status": "no_estimate"}
@@ -16,7 +17,7 @@ NONE = {"status": "no_estimate"}
 def test_no_vector_that_has_an_mle_is_called_degenerate():
     fits = [case for case in CASES.values() if case.area.startswith("mle-")]
     assert len(fits) > 500
-    assert [case.id for case in fits if Problem(case.request).is_degenerate] == []
+    assert [case.id for case in fits if Problem(case.asked).is_degenerate] == []
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,7 @@ def test_no_vector_that_has_an_mle_is_called_degenerate():
     ],
 )
 def test_each_argument_stops_where_an_estimate_begins(model, fixed, sample, is_degenerate):
-    problem = Problem({"model": model, "fixed": fixed, "sample": sample})
+    problem = Problem(parse({"op": "fit", "model": model, "fixed": fixed, "sample": sample}))
     assert problem.is_degenerate is is_degenerate
 
 

@@ -9,7 +9,8 @@ from flint import arb
 import lognorm_reference
 from lognorm_audit.adapters import serving
 from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError, precision
-from lognorm_audit.certify.formulas import certify, covers, order_moments, order_products, verdict
+from lognorm_audit.certify.claims import certify
+from lognorm_audit.certify.formulas import covers, order_moments, order_products, verdict
 from lognorm_audit.certify.formulas.outputs import Number, TooWideError, agreement
 from lognorm_audit.contract import vectors
 from lognorm_reference import Reason
@@ -19,7 +20,7 @@ BITS = verdict.BITS[0]  # so that the tests share the cached quadratures
 CASES = {
     case.id: case
     for case in vectors.load().cases
-    if covers(case.request) and case.expected["status"] in ("ok", "no_estimate")
+    if case.expected["status"] in ("ok", "no_estimate") and covers(case.asked)
 }
 UNDEFINED = [case for case in CASES.values() if case.expected["status"] == "no_estimate"]
 KINDS = (
@@ -144,7 +145,8 @@ def test_the_likelihood_is_0_from_the_edge_of_the_support_on(model, parameters, 
 @pytest.mark.parametrize(
     ("asked", "message"),
     [
-        (fit("mle", exact=[1, 2]), "no explicit formula"),
+        (fit("mle", exact=[1, 2]) | {"op": "moments"}, "no explicit formula"),
+        (fit("bayes", exact=[1, 2]), "not valid: unknown method"),
         (fit("amle", exact=[1, 3], right=[2]), "ranks of the exact values unknown"),
         (fit("amle", exact=[1, 2, 3], interval=[[1, 3]]), "ranks of the exact values unknown"),
         (fit("amle", exact=[1, 2]) | {"fixed": {"mu": 0}}, "nothing fixed"),

@@ -13,10 +13,10 @@ import lognorm_reference
 from lognorm_audit.adapters import serving
 from lognorm_audit.certify import estimates
 from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError, precision
+from lognorm_audit.certify.claims import certify
 from lognorm_audit.certify.likelihood import observations
 from lognorm_audit.certify.limits import (
     answers,
-    certify,
     content,
     first_solution,
     free_threshold,
@@ -29,6 +29,8 @@ from lognorm_audit.certify.limits.plane import Plane
 from lognorm_audit.certify.limits.problem import Problem
 from lognorm_audit.certify.roots import crossing
 from lognorm_audit.contract import vectors
+from lognorm_audit.contract.parsing import parse
+from lognorm_audit.contract.requests import FitRequest
 
 CASES = {
     case.id.removeprefix("limits/"): case
@@ -42,18 +44,20 @@ HIGHEST_MAXIMUM = estimates.highest_maximum
 
 @cache
 def mle_of(text):
-    return HIGHEST_MAXIMUM(json.loads(text))
+    return HIGHEST_MAXIMUM(parse(json.loads(text)))
 
 
 @pytest.fixture(autouse=True)
 def each_mle_proved_once(monkeypatch):
-    monkeypatch.setattr(
-        estimates, "highest_maximum", lambda asked: mle_of(json.dumps(estimates.fit_request(asked)))
-    )
+    def remembered(asked):
+        fit = FitRequest(model=asked.model, sample=asked.sample, fixed=asked.fixed)
+        return mle_of(json.dumps(fit.message()))
+
+    monkeypatch.setattr(estimates, "highest_maximum", remembered)
 
 
 def problem_of(name):
-    return Problem(CASES[name].request, estimates.highest_maximum(CASES[name].request))
+    return Problem(CASES[name].asked, estimates.highest_maximum(CASES[name].asked))
 
 
 def moved(text, units):
@@ -65,7 +69,7 @@ def moved(text, units):
 def one_of_each_kind_and_quantity():
     chosen = {}
     for name, case in CASES.items():
-        if len(observations(case.request["sample"])) < 30:
+        if len(observations(case.asked.sample)) < 30:
             chosen.setdefault((case.request["kind"], case.request["quantity"]), name)
     assert len(chosen) == len({(c.request["kind"], c.request["quantity"]) for c in CASES.values()})
     return list(chosen.values())
@@ -76,8 +80,9 @@ def assert_right_to_the_25th_digit(name, monkeypatch):
     # A limit's enclosure does not depend on the reply, so one serves all the replies.
     with precision(answers.BITS):
         problem = problem_of(name)
-    limit = cache(partial(answers._method(problem), problem))
-    monkeypatch.setattr(answers, "_method", lambda _: lambda _, side: limit(side))
+    kind = case.asked.kind.name
+    limit = cache(partial(answers.PROVERS[kind], problem))
+    monkeypatch.setitem(answers.PROVERS, kind, lambda _, side: limit(side))
     proof = certify(case.request, case.expected, 25)
     assert set(proof.enclosure) == set(case.expected) - {"status"}
     assert min(proof.digits.values()) >= 29

@@ -16,6 +16,7 @@ from lognorm_audit.certify.likelihood import observations
 from lognorm_audit.certify.threshold import cell, derivatives, ends, passing
 from lognorm_audit.certify.threshold.axis import Axis
 from lognorm_audit.contract import vectors
+from lognorm_audit.contract.parsing import parse_sample
 
 CASES = {case.id: case for case in vectors.load().cases}
 NONE = {"status": "no_estimate"}
@@ -47,7 +48,7 @@ def working_precision():
 
 
 def axis_of(sample, fixed):
-    return Axis(observations(SAMPLES[sample]), fixed, 1)
+    return Axis(observations(parse_sample(SAMPLES[sample])), fixed, 1)
 
 
 def at(axis, s):
@@ -145,7 +146,7 @@ def test_what_is_claimed_of_the_ends_holds_along_them(sample, fixed):
 
 
 def test_a_cell_in_which_the_threshold_passes_a_limit_only_bounds_the_likelihood():
-    sample = observations({"exact": VALUES, "right": [[1.0, 4]]})
+    sample = observations(parse_sample({"exact": VALUES, "right": [[1.0, 4]]}))
     axis = Axis(sample, {}, 1)
     passed_at = float((arb(7.5 - 1) / (2.1 - 1)).log())
     assert axis.seen(0, passed_at - 1e-9) == (sample, {})
@@ -157,7 +158,7 @@ def test_a_cell_in_which_the_threshold_passes_a_limit_only_bounds_the_likelihood
 @pytest.mark.parametrize("passed", [{"right": [[1.0, 4]]}, {"interval": [[1.0, 2.5, 4]]}], ids=str)
 @pytest.mark.parametrize("fixed", [{}, {"sigma": 3.0}, {"mu": 0.5, "sigma": 2.0}], ids=str)
 def test_what_a_passing_end_adds_is_within_its_bounds(passed, fixed):
-    axis = Axis(observations({"exact": VALUES, **passed}), fixed, 1)
+    axis = Axis(observations(parse_sample({"exact": VALUES, **passed})), fixed, 1)
     passed_at = float((arb(7.5 - 1) / (2.1 - 1)).log())
     for before in (1e-2, 1e-4, 1e-8):
         s = arb(passed_at - before)
@@ -190,7 +191,7 @@ def test_the_lower_of_two_maxima_of_a_censored_sample_is_refused(side, sigma, lo
     assert float(case.expected["sigma"]) == pytest.approx(sigma)
     assert certify(case.request, case.expected, 25).claim == "highest maximum"
     sample = lognorm_fit.Sample(**case.request["sample"])
-    axis = Axis(observations(case.request["sample"]), {}, 1)
+    axis = Axis(observations(parse_sample(case.request["sample"])), {}, 1)
 
     def best(s):
         return lognorm_fit.fit(
@@ -215,7 +216,9 @@ def test_a_false_claim_of_no_maximum_is_refused(model, name):
 
 def test_a_symmetric_censored_sample_peaks_at_shape_0_once():
     sample = {"exact": [-1.0, -0.25, 0.0, 0.25, 1.0], "left": [[-1.5, 1]], "right": [[1.5, 1]]}
-    (peak,) = threshold.local_maxima("extended", observations(sample), {}, arb("-inf"))
+    (peak,) = threshold.local_maxima(
+        "extended", observations(parse_sample(sample)), {}, arb("-inf")
+    )
     assert abs(peak.shape) < 1e-6
 
 

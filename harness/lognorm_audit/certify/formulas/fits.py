@@ -20,7 +20,8 @@ from lognorm_audit.certify.formulas.basics import line, on_normal_scale, quantil
 from lognorm_audit.certify.formulas.outputs import Number, Outputs, TooWideError, UndefinedError
 from lognorm_audit.certify.formulas.ranks import Ranked, exact_values, ranked
 from lognorm_audit.certify.likelihood import Likelihood, Observations, observations, within_support
-from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.catalogue.methods import RANK_REGRESSION
+from lognorm_audit.contract.requests import FitRequest
 from lognorm_reference import Reason
 
 
@@ -89,25 +90,24 @@ METHODS = {
 }
 
 
-ADJUSTS_RANKS = "rank-regression"  # which needs no Type II sample, so is not in the table
-
-
-def enclose(request: Message, with_covariance: bool) -> Outputs:
-    model, options = request["model"], request.get("options") or {}
-    if model not in ("normal", "lognormal") or request.get("fixed"):
+def enclose(request: FitRequest, with_covariance: bool) -> Outputs:
+    model, options = request.model, request.options
+    if model not in ("normal", "lognormal") or request.fixed:
         raise NotProvedError("the method needs a two-parameter model with nothing fixed")
-    observed = observations(request["sample"])
-    if request["method"] == ADJUSTS_RANKS and options.keys() <= {"positions", "regress"}:
+    if not options.keys() <= request.method.defaults.keys():
+        raise NotProvedError("the method has no such option")
+    observed = observations(request.sample)
+    if request.method == RANK_REGRESSION:  # which needs no Type II sample
         # For the lognormal model, an interval from 0 or below is a left limit.
         sample = within_support(observed, 0 if model == "lognormal" else -inf)
         if sum(sample.values()) < sum(observed.values()):
             raise NotProvedError("the method does not apply to this sample")
-        estimate = partial(rank_regression.estimate, sample, **options)
+        estimate = partial(
+            rank_regression.estimate, sample, request.method.defaults | dict(options)
+        )
         return _outputs(model, observed, exact_values(observed), estimate)
-    if options:
-        raise NotProvedError("the method has no such option")
 
-    method, ranks = METHODS[request["method"]], ranked(observed)
+    method, ranks = METHODS[request.method.name], ranked(observed)
     if not method.applies(ranks):
         raise NotProvedError("the method does not apply to this sample")
     values = [ranks.first, *ranks.values, ranks.last] if method.takes_limits else ranks.values

@@ -9,32 +9,30 @@ from lognorm_audit.certify.balls import NotProvedError
 from lognorm_audit.certify.formulas.outputs import Number, Outputs, TooWideError, root_of_size
 from lognorm_audit.certify.likelihood import Likelihood, Observations, observations
 from lognorm_audit.contract.catalogue.models import PARAMETERS
-from lognorm_audit.contract.protocol import Message
-
-OPS = ("loglik", "score", "observed_information")
+from lognorm_audit.contract.requests import LikelihoodRequest
 
 
-def enclose(request: Message) -> Outputs:
-    model, sample = request["model"], observations(request["sample"])
-    given = {name: float(request[name]) for name in PARAMETERS[model]}
+def enclose(request: LikelihoodRequest) -> Outputs:
+    model, sample = request.model, observations(request.sample)
+    given = {name: float(request.parameters[name]) for name in PARAMETERS[model]}
     if not given["scale" if model == "extended" else "sigma"] > 0:
         raise NotProvedError("the parameters are not valid")
 
     start, end = _support(model, given)
     if any(upper <= start or lower >= end for lower, upper in sample):
-        if request["op"] != "loglik":
+        if request.op != "loglik":
             raise NotProvedError("an observation lies outside the support")
         return {"loglik": Number(arb.neg_inf())}
 
     likelihood, at = Likelihood(model, sample), [arb(value) for value in given.values()]
-    if request["op"] == "loglik":
-        constant = _log_arrangements(sample) if request.get("combinatorial") else arb(0)
+    if request.op == "loglik":
+        constant = _log_arrangements(sample) if request.combinatorial else arb(0)
         return {"loglik": loglik(likelihood, at, constant)}
     try:
         _, gradient, hessian = likelihood.derivatives(at, {i: arb(1) for i in range(len(at))})
     except NotProvedError as error:
         raise TooWideError(str(error)) from error
-    if request["op"] == "observed_information":
+    if request.op == "observed_information":
         return {"matrix": -hessian}
     return {"score": [Number(gradient[i, 0], root_of_size(hessian[i, i])) for i in range(len(at))]}
 

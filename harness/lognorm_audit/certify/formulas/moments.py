@@ -12,10 +12,10 @@ from lognorm_audit.certify.formulas.basics import average, line, on_normal_scale
 from lognorm_audit.certify.formulas.outputs import Number, Outputs, UndefinedError
 from lognorm_audit.certify.formulas.ranks import MAX_VALUES
 from lognorm_audit.certify.likelihood import observations
-from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.catalogue.methods import KAPLAN_MEIER, MVUE, ROS
+from lognorm_audit.contract.requests import MomentsRequest
+from lognorm_audit.contract.samples import Sample
 from lognorm_reference import Reason
-
-METHODS = {"kaplan-meier": {"lowest"}, "ros": {"plotting_constant"}, "mvue": set()}  # their options
 
 
 class Result(NamedTuple):
@@ -24,24 +24,24 @@ class Result(NamedTuple):
     variance_of_mean: arb | None = None
 
 
-def enclose(request: Message) -> Outputs:
-    model, method, options = request["model"], request["method"], request.get("options") or {}
+def enclose(request: MomentsRequest) -> Outputs:
+    model, method, options = request.model, request.method, request.options
     lowest = options.get("lowest", "detect")
     constant = Fraction(float(options.get("plotting_constant", 0)))
     are_valid = lowest in ("detect", "limit") and 0 <= constant <= 0.5
-    if not (are_valid and METHODS[method].issuperset(options)):
+    if not (are_valid and options.keys() <= method.defaults.keys()):
         raise NotProvedError("the method does not take these options")
-    detects, nondetects = _split(request["sample"], model)
-    if method == "mvue" and (nondetects or model != "lognormal"):
+    detects, nondetects = _split(request.sample, model)
+    if method == MVUE and (nondetects or model != "lognormal"):
         raise NotProvedError("mvue needs a complete lognormal sample")
 
     if not detects:
         raise UndefinedError(Reason.ONE_SIDED)
     if len(detects) == 1:
         raise UndefinedError(Reason.UNDEFINED if nondetects else Reason.SIGMA_ZERO)
-    if method == "kaplan-meier":
-        result = kaplan_meier(detects, nondetects, lowest)
-    elif method == "ros":
+    if method == KAPLAN_MEIER:
+        result = kaplan_meier(detects, nondetects, str(lowest))
+    elif method == ROS:
         result = ros(detects, nondetects, model, constant)
     else:
         result = finney(detects)
@@ -56,7 +56,7 @@ def enclose(request: Message) -> Outputs:
     return outputs
 
 
-def _split(sample: Message, model: str) -> tuple[Counter[float], Counter[float]]:
+def _split(sample: Sample, model: str) -> tuple[Counter[float], Counter[float]]:
     """The counts of the detects at each value, and of the nondetects at each limit."""
     if model not in ("normal", "lognormal"):
         raise NotProvedError("the method needs a two-parameter model")

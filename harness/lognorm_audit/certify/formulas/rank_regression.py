@@ -9,12 +9,12 @@ from lognorm_audit.certify.formulas.basics import below, line
 from lognorm_audit.certify.formulas.outputs import TooWideError
 from lognorm_audit.certify.likelihood import Observations
 from lognorm_audit.certify.roots import crossing
+from lognorm_audit.contract.catalogue.methods import Settings
 
 
-def estimate(
-    sample: Observations, ys: list[arb], positions: object = 0.375, regress: object = "values"
-) -> tuple[arb, arb]:
+def estimate(sample: Observations, options: Settings, ys: list[arb]) -> tuple[arb, arb]:
     """`ys` are the exact values in order, on the normal scale."""
+    positions, regress = options["positions"], options["regress"]
     n = sum(sample.values())
     if positions == "median":
         scores = [_median_score(i, n + 1 - i) for i in adjusted_ranks(sample)]

@@ -4,8 +4,9 @@ from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError, precis
 from lognorm_audit.certify.formulas import fits, given_parameters, moments
 from lognorm_audit.certify.formulas.outputs import Outputs, TooWideError, UndefinedError, agreement
 from lognorm_audit.certify.proof import Proof
-from lognorm_audit.contract.parsing import parse
+from lognorm_audit.contract.catalogue.methods import KAPLAN_MEIER, MVUE, RANK_REGRESSION, ROS
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import FitRequest, LikelihoodRequest, MomentsRequest, Request
 
 BITS = (224, 384, 1024, 4096)
 NUMERIC_OUTPUTS = (
@@ -15,16 +16,17 @@ NUMERIC_OUTPUTS = (
 )
 
 
-def covers(request: Message) -> bool:
+def covers(request: Request) -> bool:
     """Whether the request's op and method are among those proved here."""
-    if request["op"] == "fit":
-        return request.get("method") in (*fits.METHODS, fits.ADJUSTS_RANKS)
-    if request["op"] == "moments":
-        return request.get("method") in moments.METHODS
-    return request["op"] in given_parameters.OPS
+    match request:
+        case FitRequest():
+            return request.method.name in fits.METHODS or request.method == RANK_REGRESSION
+        case MomentsRequest():
+            return request.method in (KAPLAN_MEIER, ROS, MVUE)
+    return isinstance(request, LikelihoodRequest)
 
 
-def certify(request: Message, reply: Message, least_digits: int) -> Proof:
+def certify(request: Request, reply: Message, least_digits: int) -> Proof:
     """Prove the reply right, or raise NotProvedError; WrongAnswerError if it is proved wrong."""
     if not covers(request):
         raise NotProvedError("this op or method has no explicit formula")
@@ -39,7 +41,7 @@ def certify(request: Message, reply: Message, least_digits: int) -> Proof:
     raise NotProvedError(f"{obstacle}, at {BITS[-1]} bits")
 
 
-def _decide(request: Message, reply: Message, least_digits: int) -> Proof:
+def _decide(request: Request, reply: Message, least_digits: int) -> Proof:
     given = {name: reply[name] for name in NUMERIC_OUTPUTS if reply.get(name) is not None}
     try:
         truth = _enclose(request, with_covariance="covariance" in given)
@@ -52,7 +54,7 @@ def _decide(request: Message, reply: Message, least_digits: int) -> Proof:
 
     if reply["status"] == "no_estimate":
         raise WrongAnswerError("the formula gives an answer")
-    if missing := [name for name in parse(request).required_outputs if name not in given]:
+    if missing := [name for name in request.required_outputs if name not in given]:
         raise WrongAnswerError(f"the reply has no {missing[0]}")
     digits = {k: agreement(k, given[k], truth[k], least_digits) for k in given if k in truth}
     if unknown := [name for name in given if name not in truth]:
@@ -60,10 +62,12 @@ def _decide(request: Message, reply: Message, least_digits: int) -> Proof:
     return Proof("formula", digits, {})
 
 
-def _enclose(request: Message, with_covariance: bool) -> Outputs:
+def _enclose(request: Request, with_covariance: bool) -> Outputs:
     """Enclosures of the outputs. To return them is to have proved that an answer exists."""
-    if request["op"] == "fit":
-        return fits.enclose(request, with_covariance)
-    if request["op"] == "moments":
-        return moments.enclose(request)
+    match request:
+        case FitRequest():
+            return fits.enclose(request, with_covariance)
+        case MomentsRequest():
+            return moments.enclose(request)
+    assert isinstance(request, LikelihoodRequest)  # `covers` has seen to that
     return given_parameters.enclose(request)

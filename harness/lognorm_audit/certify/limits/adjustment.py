@@ -12,6 +12,7 @@ from flint import arb
 from lognorm_audit.certify.limits import normal
 from lognorm_audit.certify.limits.jets import Series
 from lognorm_audit.certify.limits.plane import Plane
+from lognorm_audit.contract.catalogue.limits import INFERRED, TYPE_TWO
 
 WeightedLimit = tuple[int, arb, arb]  # its side, its y, and how many observations had it
 
@@ -24,8 +25,8 @@ class Vector:
         exact = [lower for lower, upper in plane.sample if lower == upper]
         censored = {(lower, upper) for lower, upper in plane.sample if lower < upper}
         is_tied = censored <= {(-inf, min(exact)), (max(exact), inf)}
-        self.is_type_two = is_tied if scheme == "inferred" else scheme == "type-2"
-        weighted = _by_product_limit if scheme == "inferred" else _by_fitted_probability
+        self.is_type_two = is_tied if scheme == INFERRED else scheme == TYPE_TWO
+        weighted = _by_product_limit if scheme == INFERRED else _by_fitted_probability
         self.limits = weighted(plane, 1) + weighted(plane, -1)
 
     def __call__(self, a: Series, b: Series) -> list[Series]:

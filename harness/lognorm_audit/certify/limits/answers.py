@@ -6,8 +6,6 @@ from typing import Any
 
 from flint import arb
 
-import lognorm_reference
-from lognorm_audit.adapters import serving
 from lognorm_audit.certify import estimates, maximum
 from lognorm_audit.certify.balls import NotProvedError, WrongAnswerError, precision, proved_digits
 from lognorm_audit.certify.likelihood import Likelihood
@@ -22,12 +20,13 @@ from lognorm_audit.certify.limits import (
 from lognorm_audit.certify.limits.problem import Limit, Problem
 from lognorm_audit.certify.proof import Proof
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import LimitsRequest
 
 BITS, MORE_BITS = 256, 384
 SIDES = {"lower": -1, "upper": 1}
 
 
-def certify(request: Message, reply: Message, least_digits: int) -> Proof:
+def certify(request: LimitsRequest, reply: Message, least_digits: int) -> Proof:
     """Prove every output of the reply right, or raise NotProvedError."""
     if reply["status"] != "ok":
         raise NotProvedError("only a reply that gives limits is covered")
@@ -46,24 +45,24 @@ def certify(request: Message, reply: Message, least_digits: int) -> Proof:
 
 def _is_defined(problem: Problem) -> bool:
     """The formulas would give a number for other requests too, and it would mean nothing."""
-    kind = problem.request["kind"]
+    request = problem.request
     is_two_parameter = problem.has_known_threshold and problem.fixed.keys() <= {"threshold"}
-    if kind == "exact":
-        return is_two_parameter and all(lower == upper for lower, upper in problem.sample)
-    if problem.quantity in ("content", "prediction"):
+    if request.kind.is_exact:
+        return is_two_parameter and request.sample.is_complete
+    if request.kind.name not in PROVERS or not request.quantity.has_estimate:
         return False
-    if kind == "modified-root":
+    if request.kind.takes_scheme:
         widths = [upper - lower for lower, upper in problem.informative]
         return is_two_parameter and 0 in widths and set(widths) <= {0, inf}
     return is_two_parameter or problem.quantity != "exceedance"
 
 
-def _maximum(request: Message) -> tuple[maximum.Maximum, str]:
+def _maximum(request: LimitsRequest) -> tuple[maximum.Maximum, str]:
     """The MLE; or else a local maximum, and why that is not proved to be the highest."""
     try:
         return estimates.highest_maximum(request), ""
     except NotProvedError as error:
-        proposal = serving.answer(lognorm_reference, estimates.fit_request(request))
+        proposal = estimates.proposal(request)
         if isinstance(error, WrongAnswerError) or proposal["status"] != "ok":
             raise
         return estimates.local_maximum(request, proposal, 0)[1], str(error)
@@ -78,29 +77,30 @@ def _narrowed(problem: Problem) -> Problem:
     return Problem(problem.request, mle) if is_same else problem
 
 
-def _method(problem: Problem) -> Callable[[Problem, int], Limit]:
-    kind = problem.request["kind"]
-    if kind != "profile":
-        return {"wald": wald.limit, "exact": exact.limit, "modified-root": modified_root.limit}[
-            kind
-        ]
+def _profile_limit(problem: Problem, side: int) -> Limit:
     if problem.has_known_threshold:
-        return profile.limit
-    return threshold.limit if threshold.applies(problem) else free_threshold.limit
+        return profile.limit(problem, side)
+    prover = threshold.limit if threshold.applies(problem) else free_threshold.limit
+    return prover(problem, side)
+
+
+PROVERS: dict[str, Callable[[Problem, int], Limit]] = {
+    "wald": wald.limit,
+    "profile": _profile_limit,
+    "exact": exact.limit,
+    "modified-root": modified_root.limit,
+}
 
 
 def _held(problem: Problem, reply: Message, least_digits: int, doubt: str) -> Proof:
     truths: dict[str, arb | None] = {}
     error = arb(0)
-    if problem.quantity not in ("content", "prediction"):
+    if problem.request.quantity.has_estimate:
         truths["estimate"], error = wald.estimate_and_error(problem)
         if reply.get("standard_error") is not None:
             truths["standard_error"] = error
-    limits = {
-        name: _method(problem)(problem, side)
-        for name, side in SIDES.items()
-        if problem.request["side"] in (name, "two-sided")
-    }
+    prover = PROVERS[problem.request.kind.name]
+    limits = {name: prover(problem, SIDES[name]) for name in problem.request.sides}
     truths |= {name: limit.value for name, limit in limits.items()}
 
     digits, enclosure = {}, {}

@@ -32,7 +32,7 @@ class Contours:
     def _line(self, psi: Series, b: Series) -> Series:
         problem = self.plane.problem
         if self.quantity == "exceedance":
-            return psi + (b - 1) * self.plane.y(float(problem.request["above"]))
+            return psi + (b - 1) * self.plane.y(problem.above)
         return psi * b + (b - 1) * problem.score
 
     def value(self, psi: arb) -> arb:

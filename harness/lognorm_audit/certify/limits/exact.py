@@ -19,12 +19,12 @@ def limit(problem: Problem, side: int) -> Limit:
     level = problem.one_sided_level if side > 0 else 1 - problem.one_sided_level
     w = probabilities.ScaledChi(n - 1)
 
-    if problem.quantity in ("content", "prediction"):
+    if not problem.request.quantity.has_estimate:
         return Limit(problem.x(m + side * _factor(problem, n) * s))
     if problem.quantity == "sigma":
         return Limit(s * _solve(lambda t: w.above((-t).exp()), level, n, 0).exp())
     if problem.quantity == "exceedance":
-        score = (m - problem.y(float(problem.request["above"]))) / s
+        score = (m - problem.y(problem.above)) / s
         zeta = _solve(lambda t: 1 - w.t_below(root_n * score, root_n * t), level, n, score)
         return Limit(normal.below(zeta))
     if problem.is_lognormal_mean:
@@ -42,8 +42,8 @@ def _quantile_factor(n: int, score: arb, level: arb) -> arb:
 def _factor(problem: Problem, n: int) -> arb:
     """The k of limits for content or prediction."""
     if problem.quantity == "prediction":
-        future = int(problem.request.get("future", 1))
-        least, among = map(int, problem.request.get("retest") or (1, 1))
+        future = int(problem.request.future or 1)
+        least, among = problem.request.retest or (1, 1)
         if future == among == 1:  # the new value less m is s sqrt(1 + 1 / n) times Student's t
             return _quantile_factor(n, arb(0), problem.one_sided_level) * arb(n + 1).sqrt()
         if problem.is_two_sided:
@@ -53,7 +53,7 @@ def _factor(problem: Problem, n: int) -> arb:
         )
     if not problem.is_two_sided:
         return _quantile_factor(n, problem.score, problem.level)
-    p = arb(float(problem.request["p"]))
+    p = problem.p
     holds = content.TwoSided(n, p)
     start = normal.quantile((1 + p) / 2).log()
     return _solve(lambda t: holds.probability(t.exp()), problem.level, n, start).exp()

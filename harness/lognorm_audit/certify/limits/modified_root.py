@@ -11,18 +11,19 @@ from lognorm_audit.certify.limits.likelihood_root import ModifiedRoot
 from lognorm_audit.certify.limits.plane import Plane
 from lognorm_audit.certify.limits.problem import Limit, Problem
 from lognorm_audit.certify.roots import crossing
+from lognorm_audit.contract.catalogue.limits import EITHER_TYPE, INFERRED, TYPE_ONE, TYPE_TWO
 
 NOT_FIRST = "the solution is not proved to be the first one met"
 NEAR_THE_ESTIMATE = 2.0**-20  # in steps; at the estimate itself the formula is 0 / 0
 
 
 def limit(problem: Problem, side: int) -> Limit:
-    scheme = problem.request.get("scheme") or "inferred"
-    if scheme in ("type-1", "type-2", "inferred"):
+    scheme = problem.request.scheme or INFERRED
+    if scheme in (TYPE_ONE, TYPE_TWO, INFERRED):
         return _limit(problem, side, scheme)
-    if scheme != "unknown":
+    if scheme != EITHER_TYPE:
         raise NotProvedError(f"the scheme {scheme!r} is not defined")
-    one, two = _limit(problem, side, "type-1"), _limit(problem, side, "type-2")
+    one, two = _limit(problem, side, TYPE_ONE), _limit(problem, side, TYPE_TWO)
     assert one.value is not None and two.value is not None  # neither is ever open
     return Limit(side * (side * one.value).max(side * two.value), one.shortfall or two.shortfall)
 

@@ -1,6 +1,6 @@
 """A request for limits with its enclosed MLE, and the quantity as a function of the parameters."""
 
-from math import inf
+from math import inf, nan
 from typing import NamedTuple
 
 from flint import arb, arb_series
@@ -9,7 +9,7 @@ from lognorm_audit.certify.likelihood import Observations, observations, within_
 from lognorm_audit.certify.limits import normal
 from lognorm_audit.certify.maximum import Maximum
 from lognorm_audit.contract.catalogue.models import PARAMETERS
-from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.requests import LimitsRequest
 
 
 class Limit(NamedTuple):
@@ -18,13 +18,13 @@ class Limit(NamedTuple):
 
 
 class Problem:
-    def __init__(self, request: Message, mle: Maximum) -> None:
+    def __init__(self, request: LimitsRequest, mle: Maximum) -> None:
         self.request, self.mle = request, mle
-        self.model: str = request["model"]
-        self.quantity: str = request["quantity"]
+        self.model: str = request.model
+        self.quantity: str = request.quantity.name
         self.names = PARAMETERS[self.model]
-        self.sample = observations(request["sample"])
-        self.fixed = request.get("fixed") or {}
+        self.sample = observations(request.sample)
+        self.fixed = request.fixed
         # Each free parameter is measured in standard errors.
         self.axes = {
             i: mle.covariance[i, i].sqrt().mid()
@@ -35,12 +35,14 @@ class Problem:
         self.threshold = float(self.fixed.get("threshold", 0))
         self.is_lognormal_mean = self.quantity == "mean" and self.model.startswith("lognormal")
 
-        self.level = arb(float(request["level"]))
-        self.is_two_sided = request["side"] == "two-sided"
+        self.level = arb(float(request.level))
+        self.is_two_sided = request.side == "two-sided"
         self.one_sided_level = (1 + self.level) / 2 if self.is_two_sided else self.level
         self.z = normal.quantile(self.one_sided_level)
+        self.p = arb(0.5 if request.p is None else float(request.p))
+        self.above = nan if request.above is None else float(request.above)
         # The normal score of p. With 0, the formulas for a quantile serve mu and a normal mean.
-        self.score = normal.quantile(arb(float(request["p"]))) if "p" in request else arb(0)
+        self.score = normal.quantile(self.p)
 
     @property
     def informative(self) -> Observations:
@@ -66,7 +68,7 @@ class Problem:
             return location + scale * ((shape * score).exp() - 1) * shape.inv()
         mu, sigma, threshold = (*parameters, arb_series([]))[:3]
         if self.quantity == "exceedance":
-            return (mu - self.y(float(self.request["above"]))) * sigma.inv()
+            return (mu - self.y(self.above)) * sigma.inv()
         y = mu + sigma * sigma / 2 if self.is_lognormal_mean else mu + self.score * sigma
         return y if self.model == "normal" else threshold + y.exp()
 
