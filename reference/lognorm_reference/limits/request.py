@@ -73,8 +73,9 @@ def read_request(
         raise ValueError("p must be given for a quantile or content, and for nothing else")
     if (quantity == "exceedance") != (above is not None):
         raise ValueError("above must be given for an exceedance, and for nothing else")
-    if quantity != "prediction" and (future is not None or retest is not None):
-        raise ValueError("future and retest may be given for a prediction, and for nothing else")
+    for name, value in (("future", future), ("retest", retest)):
+        if quantity != "prediction" and value is not None:
+            raise ValueError(f"{name} may be given for a prediction, and for nothing else")
     request = Request(
         sample,
         model,
