@@ -125,8 +125,9 @@ class _Process:
         self._output = self._errors = b""
 
     def exchange(self, request: Message, timeout: float) -> Exchange:
+        line = protocol.encode(request).encode() + b"\n"
         started = time.perf_counter()
-        self._pipes.send(protocol.encode(request).encode() + b"\n")
+        self._pipes.send(line)
         try:
             exchange = Exchange(_parse(self._next_line(timeout), request["id"]))
         except _Fault as fault:

@@ -1,0 +1,1 @@
+"""Times implementations side by side, and grades every answer that it times."""
