@@ -1,136 +1,83 @@
-"""The same data go to each contestant, in the form that its users would pass."""
+"""`bench` on every peer. The adapters that are graded are the ones that are timed."""
 
-import math
-import subprocess
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy.stats import lognorm
 
-from lognorm_fit import fit, fit_many
-from tests.benchmarks.workloads import (
-    OURS,
-    SCHEMES,
-    assert_stationary,
-    censored_data,
-    draws,
-    type_two,
+from lognorm_audit.adapters.adapter import Adapter
+from lognorm_audit.adapters.implementations import command_for
+from lognorm_audit.benchmark import workloads
+from lognorm_audit.benchmark.timing import rounds
+from lognorm_audit.benchmark.timing.grader import Grader
+from lognorm_audit.gate.runner import DEFAULT_DIGITS
+from lognorm_audit.report import bench_plots, bench_summary
+from lognorm_peers import PEERS
+
+pytestmark = pytest.mark.bench
+PICTURE = Path(__file__).parents[2] / "docs" / "speed.png"
+TIMEOUT = 300
+EVERYDAY = (
+    "lognormal/complete/20",
+    "lognormal/type-2/20",
+    "lognormal/type-2/10000",
+    "lognormal/withdrawals/100",
+    "lognormal/nondetects/20",
+    "lognormal3/complete/100",
+    "lognormal3/type-2/100",
+    "normal/complete/exact-utl/20",
+    "normal/complete/exact-tolerance/20",
+    "lognormal/complete/exact-ucl/20",
+    "lognormal/type-2/wald-quantile/20",
+    "lognormal/nondetects/profile-ucl/20",
 )
 
-pytestmark = [
-    pytest.mark.bench,
-    pytest.mark.benchmark(max_time=4),  # long enough to outlast a shared machine's slow spells
-    pytest.mark.filterwarnings("ignore::RuntimeWarning"),
-]
-TABLE = "Against peers"
-PEER_ERROR = 0.05  # standard errors; a peer is timed only on samples that it gets right
-LOOPED = 40  # samples in the loop over SciPy
+
+@pytest.fixture
+def contest(is_timed, tables, capsys):
+    def run(table, peers, patterns, count):
+        names, chosen = ["float64", *peers], workloads.select(*patterns)
+        if not is_timed:
+            assert_all_answer(names, answered_once(names, chosen))
+            return None
+        commands = list(map(command_for, names))
+        found = rounds.run(commands, chosen, DEFAULT_DIGITS, TIMEOUT, count, seconds=3600)
+        assert_all_answer(names, [(t.contestant, t.outcome, t.digits) for t in found.timings])
+        for workload, rows in bench_summary.timing_tables(found).items():
+            for place, (name, time, digits, _, ratio) in enumerate(rows):
+                line = {"Workload": "" if place else f"`{workload}`", "Contestant": name}
+                line |= {"Time": time, "Digits": digits, "Ratio": ratio}
+                tables[table][workload, name] = line
+        with capsys.disabled():
+            bench_summary.show(found)
+        return found
+
+    return run
 
 
-def by_scipy(data, **fixed):
-    sigma, threshold, scale = lognorm.fit(data, **fixed)
-    return {"mu": math.log(scale), "sigma": sigma} | ({} if fixed else {"threshold": threshold})
+def answered_once(names, chosen):
+    graders = [Grader(workload, DEFAULT_DIGITS) for workload in chosen]
+    for name in names:
+        with Adapter(command_for(name), TIMEOUT) as adapter:
+            for grader in graders:
+                exchange = adapter.ask(grader.workload.request.message() | {"repeat": 1})
+                result = grader.grade(exchange)
+                assert result.digits is None or "seconds" in exchange.reply
+                yield name, result.outcome, result.digits
 
 
-@pytest.fixture(
-    params=[(scheme, n) for scheme in SCHEMES for n in (20, 100, 100_000)],
-    ids=lambda p: f"{p[0]}-{p[1]}",
-)
-def life_test(request):
-    scheme, n = request.param
-    exact, right = SCHEMES[scheme](draws(n))
-    work = f"`lognormal`, {scheme}, n = {n:,}"
-    return work, censored_data(exact, right), np.r_[exact, right], np.arange(n) >= len(exact)
+def assert_all_answer(names, grades):
+    """A peer may fall short, but one that is never near was asked the wrong question."""
+    grades = list(grades)
+    assert {outcome for name, outcome, _ in grades if name == "float64"} == {"pass"}
+    assert {name for name, _, digits in grades if (digits or 0) > 3} == set(names)
 
 
-def test_censored_fit(timed, life_test):
-    work, data, _, _ = life_test
-    assert_stationary(data, "lognormal", timed(TABLE, work, OURS, lambda: fit(data)).parameters)
+def test_every_peer(contest, pytestconfig):
+    found = contest("Against peers", PEERS, EVERYDAY, 20)
+    if found and pytestconfig.getoption("--update-docs", False):
+        bench_plots.digits_against_time(found).savefig(PICTURE, dpi=110)
 
 
-def test_censored_fit_by_scipy(timed, life_test):
-    work, data, _, _ = life_test
-    found = timed(TABLE, work, "SciPy", lambda: by_scipy(data, floc=0))
-    assert_stationary(data, "lognormal", found, PEER_ERROR)
-
-
-def test_censored_fit_by_surpyval(timed, life_test):
-    from surpyval import LogNormal
-
-    work, data, times, censored = life_test
-    mu, sigma = timed(
-        TABLE, work, "SurPyval", lambda: LogNormal.fit(times, censored.astype(int))
-    ).params
-    assert_stationary(data, "lognormal", {"mu": mu, "sigma": sigma}, PEER_ERROR)
-
-
-def test_censored_fit_by_survreg(timed, life_test, tmp_path):
-    work, data, times, censored = life_test
-    np.savetxt(tmp_path / "sample.txt", np.c_[times, ~censored], "%.17g")
-    command = ["Rscript", Path(__file__).with_name("survreg.R"), tmp_path / "sample.txt"]
-    repeats = 50 if len(times) < 1000 else 1
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as r:
-
-        def fits():
-            print(repeats, file=r.stdin, flush=True)
-            return map(float, r.stdout.readline().split())
-
-        fits()  # waits for R to start
-        mu, sigma = timed(TABLE, work, "survreg", fits, repeats)
-    assert_stationary(data, "lognormal", {"mu": mu, "sigma": sigma}, PEER_ERROR)
-
-
-@pytest.mark.parametrize(("n", "censored"), [(20, False), (100, False), (100, True)])
-@pytest.mark.parametrize("contestant", [OURS, "SciPy"])
-def test_three_parameter_fit(timed, contestant, n, censored):
-    data = draws(n, threshold=10.0)
-    data = censored_data(*type_two(data)) if censored else data
-    work = f"`lognormal3`, {'Type II' if censored else 'complete'}, n = {n}"
-    if contestant == "SciPy":
-        found = timed(TABLE, work, contestant, lambda: by_scipy(data))
-        assert_stationary(data, "lognormal3", found, PEER_ERROR)
-    else:
-        found = timed(TABLE, work, contestant, lambda: fit(data, "lognormal3")).parameters
-        assert_stationary(data, "lognormal3", found)
-
-
-CENSORED_BATCH = "`fit_many`, `lognormal`, Type II, n = 20"
-THRESHOLD_BATCH = "`fit_many`, `lognormal3`, complete, n = 20"
-
-
-def test_censored_batch(timed):
-    rows = draws(100_000, 20)
-    many = timed(TABLE, CENSORED_BATCH, OURS, lambda: fit_many(rows, right=6), len(rows))
-    assert many.ok.all()
-    for i in range(0, len(rows), 997):
-        found = {"mu": many.mu[i], "sigma": many.sigma[i]}
-        assert_stationary(censored_data(*type_two(rows[i])), "lognormal", found)
-
-
-def test_censored_batch_by_scipy(timed):
-    samples = [censored_data(*type_two(row)) for row in draws(LOOPED, 20)]
-    loop = timed(
-        TABLE, CENSORED_BATCH, "SciPy", lambda: [by_scipy(s, floc=0) for s in samples], LOOPED, 3
-    )
-    for sample, found in zip(samples, loop, strict=True):
-        assert_stationary(sample, "lognormal", found, PEER_ERROR)
-
-
-def test_three_parameter_batch(timed):
-    rows = draws(10_000, 20, threshold=10.0)
-    many = timed(TABLE, THRESHOLD_BATCH, OURS, lambda: fit_many(rows, "lognormal3"), len(rows))
-    assert many.ok.mean() > 0.95
-    for i in np.flatnonzero(many.ok)[::97]:
-        found = {name: column[i] for name, column in many.parameters.items()}
-        assert_stationary(rows[i], "lognormal3", found, 1e-7)
-
-
-def test_three_parameter_batch_by_scipy(timed):
-    """SciPy is wrong on some of these rows, and is timed on all of them."""
-    rows = draws(10 * LOOPED, 20, threshold=10.0)
-    loop = timed(
-        TABLE, THRESHOLD_BATCH, "SciPy", lambda: [by_scipy(row) for row in rows], len(rows), 3
-    )
-    agrees = np.isclose([found["sigma"] for found in loop], fit_many(rows, "lognormal3").sigma)
-    assert agrees.mean() > 0.5
+def test_profile_limits_with_a_free_threshold(contest):
+    patterns = "lognormal3/complete/profile-*", "lognormal3/type-2/profile-*"
+    contest("Profile limits", ["surpyval", "envstats"], patterns, 8)

@@ -6,7 +6,7 @@ import pytest
 
 import lognorm_reference
 from lognorm_fit import METHODS, NoEstimateError, fit, fit_many
-from tests.benchmarks.workloads import OURS, censored_data, draws, type_two
+from tests.benchmarks.arrays import censored_data, draws, type_two
 
 pytestmark = pytest.mark.bench
 every_estimator = pytest.mark.parametrize(
@@ -27,34 +27,29 @@ def sample_for(method, row):
 
 def assert_as_reference(found, data, model, method):
     expected = lognorm_reference.fit(data, model, method, digits=15).parameters
-    assert found == pytest.approx({name: float(x) for name, x in expected.items()}, rel=1e-11)
+    for each in found:
+        assert each == pytest.approx({name: float(x) for name, x in expected.items()}, rel=1e-11)
 
 
 @every_estimator
-def test_batch(timed, method, model):
+def test_a_batch_beside_a_loop(side_by_side, method, model):
     rows, right = rows_of_20(BATCH), 0 if method in COMPLETE_ONLY else 6
-
-    def run():
-        return fit_many(rows, model, method, right=right)
-
-    many = timed("Every method", f"`{method}`, `{model}`", OURS, run, BATCH, rounds=3)
-    first = {name: column[0] for name, column in many.parameters.items()}
-    assert_as_reference(first, sample_for(method, rows[0]), model, method)
-
-
-@every_estimator
-def test_loop(timed, method, model):
-    samples = [sample_for(method, row) for row in rows_of_20(LOOPED)]
+    samples = [sample_for(method, row) for row in rows[:LOOPED]]
 
     def attempt(sample):
         with contextlib.suppress(NoEstimateError):
             return fit(sample, model, method)
 
-    def run():
-        return list(map(attempt, samples))
-
-    fits = timed("Every method", f"`{method}`, `{model}`", "A loop over `fit`", run, LOOPED, 3)
-    assert_as_reference(fits[0].parameters, samples[0], model, method)
+    many, fits = side_by_side(
+        "Every method",
+        {"Work": f"`{method}`, `{model}`"},
+        lambda: fit_many(rows, model, method, right=right),
+        lambda: list(map(attempt, samples)),
+        (BATCH, LOOPED),
+        rounds=8,
+    )
+    first = {name: column[0] for name, column in many.parameters.items()}
+    assert_as_reference([first, fits[0].parameters], samples[0], model, method)
 
 
 @pytest.mark.parametrize("censored", [False, True], ids=["complete", "censored"])
@@ -62,6 +57,6 @@ def test_loop(timed, method, model):
 def test_reference(timed, model, censored):
     data = censored_data(*type_two(draws(100))) if censored else draws(100)
     work = f"`{model}`, {'Type II' if censored else 'complete'}"
-    found = timed("The reference", work, OURS, lambda: lognorm_reference.fit(data, model), rounds=3)
+    found = timed("The reference", work, lambda: lognorm_reference.fit(data, model), rounds=3)
     expected = {name: float(x) for name, x in found.parameters.items()}
     assert fit(data, model).parameters == pytest.approx(expected, rel=1e-11)

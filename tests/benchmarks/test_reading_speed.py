@@ -47,17 +47,24 @@ def measure(program, path):
     return done.stdout, *json.loads(done.stderr.splitlines()[-1])
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_million_rows(layout, tmp_path, capsys):
-    pytest.importorskip("pandas")
-    whole = write(tmp_path / "whole.csv", layout, ROWS)
-    runs = [(measure(FIT, whole), measure(PANDAS, whole)) for _ in range(3)]
-    printed, imported, work, peak = min((ours for ours, _ in runs), key=lambda run: run[2])
-    theirs = min(peer[2] for _, peer in runs)
+def assert_read_whole(printed):
     reply = json.loads(printed)
     assert (reply["n"], reply["warnings"]) == (ROWS, [])
     assert (reply["mu"], reply["sigma"]) == pytest.approx((1, 1), abs=0.005)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_million_rows(layout, tmp_path, capsys, is_timed):
+    pytest.importorskip("pandas")
+    whole = write(tmp_path / "whole.csv", layout, ROWS)
+    if not is_timed:
+        assert_read_whole(measure(FIT, whole)[0])
+        return
+    runs = [(measure(FIT, whole), measure(PANDAS, whole)) for _ in range(3)]
+    printed, imported, work, peak = min((ours for ours, _ in runs), key=lambda run: run[2])
+    theirs = min(peer[2] for _, peer in runs)
+    assert_read_whole(printed)
 
     *_, half = measure(FIT, write(tmp_path / "half.csv", layout, ROWS // 2))
     assert peak < 2 * half

@@ -4,28 +4,30 @@ import numpy as np
 import pytest
 
 from lognorm_fit import Sample, fit, fit_many
-from tests.benchmarks.workloads import OURS, SCHEMES, assert_stationary, draws, type_two
+from tests.benchmarks.arrays import SCHEMES, assert_stationary, draws, type_two
 
 pytestmark = pytest.mark.bench
 TABLE = "Large samples"
-every_size = pytest.mark.parametrize("n", [10**5, 10**6, 10**7])
+
+
+@pytest.fixture(params=[10**5, 10**6, 10**7])
+def n(request, is_timed):
+    if request.param > 10**6 and not is_timed:
+        pytest.skip("the smaller sizes check the same code")
+    return request.param
 
 
 def complete(values):
     return values, ()
 
 
-@every_size
 def test_numpy_alone(timed, n):
     """Linear work, which shows what leaving the processor's cache costs."""
     values = draws(n)
     work = f"NumPy's `log(x).std()`, n = {n:,}"
-    assert timed(TABLE, work, OURS, lambda: np.log(values).std(), rounds=5) == pytest.approx(
-        0.5, 0.01
-    )
+    assert timed(TABLE, work, lambda: np.log(values).std(), rounds=5) == pytest.approx(0.5, 0.01)
 
 
-@every_size
 @pytest.mark.parametrize(
     ("model", "scheme"),
     [
@@ -42,9 +44,9 @@ def test_one_large_sample(timed, peak_bytes, model, scheme, n):
     def run():
         return fit(Sample(exact, right=right), model)
 
-    found = timed(TABLE, work, OURS, run, rounds=5)
+    found = timed(TABLE, work, run, rounds=5)
     assert_stationary(found.sample, model, found.parameters, 1e-6)
-    assert peak_bytes(work, run) < 30 * 8 * n
+    assert peak_bytes(TABLE, work, run) < 30 * 8 * n
 
 
 @pytest.mark.parametrize(
@@ -54,9 +56,9 @@ def test_one_large_sample(timed, peak_bytes, model, scheme, n):
 def test_a_batch_stays_within_200_mb_of_its_input(timed, peak_bytes, model, count, right):
     rows, scheme = draws(count, 20), "Type II" if right else "complete"
     work = f"`fit_many`, `{model}`, {scheme}, each of {count:,} samples of 20"
-    many = timed(TABLE, work, OURS, lambda: fit_many(rows, model, right=right), count, rounds=1)
+    many = timed(TABLE, work, lambda: fit_many(rows, model, right=right), count, rounds=1)
     last = np.flatnonzero(many.ok)[-1]
     exact, censored = (type_two if right else complete)(rows[last])
     found = {name: column[last] for name, column in many.parameters.items()}
     assert_stationary(Sample(exact, right=censored), model, found, 1e-7)
-    assert peak_bytes(work, lambda: fit_many(rows, model, right=right)) < 200e6
+    assert peak_bytes(TABLE, work, lambda: fit_many(rows, model, right=right)) < 200e6

@@ -1,16 +1,14 @@
-"""Seeded samples for the benchmarks, and the check that a timed answer is right."""
+"""Seeded arrays for what the protocol cannot carry, batches and huge samples, and their check."""
 
 import numpy as np
 from scipy.stats import CensoredData
 
 import lognorm_fit
-
-OURS = "ours"
-CENSORED = 0.3
+from lognorm_audit.benchmark.workloads import CENSORED, MU, SIGMA
 
 
 def draws(*shape, threshold=0.0):
-    return threshold + np.random.default_rng(1966).lognormal(1.0, 0.5, shape)
+    return threshold + np.random.default_rng(1966).lognormal(MU, SIGMA, shape)
 
 
 def type_two(values):
@@ -21,7 +19,7 @@ def type_two(values):
 
 def withdrawn(values):
     """About 30% are censored, each at a time of its own."""
-    limits = np.random.default_rng(2006).lognormal(1.37, 0.5, len(values))
+    limits = np.random.default_rng(2006).lognormal(1.37, SIGMA, len(values))
     return values[values <= limits], limits[values > limits]
 
 
