@@ -8,7 +8,7 @@ import msgspec
 
 from lognorm_audit.adapters import implementations
 from lognorm_audit.benchmark import workloads
-from lognorm_audit.benchmark.timing import rounds, slowdown
+from lognorm_audit.benchmark.timing import rounds
 from lognorm_audit.benchmark.timing.ratios import LEAST_ROUNDS
 from lognorm_audit.benchmark.timing.results import Benchmark
 from lognorm_audit.commands.option_types import FILE, Positive
@@ -57,10 +57,9 @@ STANDARD_OUTPUT = Path("-")
     "--rounds",
     "most_rounds",
     type=click.IntRange(LEAST_ROUNDS, 1000),
-    default=rounds.DEFAULT_ROUNDS,
     metavar="N",
-    show_default=True,
-    help="At most this many.",
+    help=f"At most this many.  [default: {rounds.DEFAULT_ROUNDS}, and up to {rounds.MOST_ROUNDS} "
+    "while --max-slowdown is undecided]",
 )
 @click.option(
     "--seconds",
@@ -94,7 +93,7 @@ def command(
     only_list: bool,
     max_slowdown: float | None,
     digits: float,
-    most_rounds: int,
+    most_rounds: int | None,
     seconds: float,
     timeout: float,
     json_file: Path | None,
@@ -121,9 +120,7 @@ def command(
     check_paths(None if prints_json else json_file, html, inputs=inputs)
 
     implementations.end_adapters_on_signals()
-    benchmark = rounds.run(argvs, chosen, digits, timeout, most_rounds, seconds)
-    if max_slowdown:
-        benchmark.gate = slowdown.gate(benchmark, max_slowdown)
+    benchmark = rounds.run(argvs, chosen, digits, timeout, most_rounds, seconds, max_slowdown)
     as_json = msgspec.json.format(msgspec.json.encode(benchmark)) + b"\n"
     if prints_json:
         click.echo(as_json, nl=False)

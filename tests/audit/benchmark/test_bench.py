@@ -181,6 +181,17 @@ def test_turns_alternate_and_no_sample_is_sent_twice(bench):
     )
 
 
+@pytest.mark.parametrize(
+    ("reading", "seconds", "count"), [(0.1, 1e6, 6), (15, 1e6, 12), (15, 0, 6)]
+)
+def test_an_undecided_gate_runs_more_rounds(monkeypatch, reading, seconds, count):
+    monkeypatch.setattr(rounds, "Adapter", lambda *_: Simulated(9, reading, reports=False))
+    monkeypatch.setattr(rounds, "DEFAULT_ROUNDS", 6)
+    monkeypatch.setattr(rounds, "MOST_ROUNDS", 12)
+    chosen = workloads.select(SMALL)
+    assert rounds.run([[], []], chosen, 4, 1, seconds=seconds, max_slowdown=1.3).rounds == count
+
+
 def test_growth_and_the_page(bench, tmp_path):
     page = tmp_path / "bench.html"
     options = f"--workload {SMALL} --workload {SMALL}0 --html {shlex.quote(str(page))}"

@@ -1,6 +1,7 @@
 """One contestant on one workload: its times, and the grades of the answers that were timed."""
 
 from collections.abc import Callable
+from copy import copy
 from statistics import median
 
 from lognorm_audit.adapters.adapter import Adapter, Exchange
@@ -30,11 +31,13 @@ class Entry:
             self._grade(self.stopwatch.exchanges.pop(0))
 
     def timing(self) -> Timing:
-        timing, stopwatch = self._timing, self.stopwatch
+        """As it stands."""
+        timing, stopwatch = copy(self._timing), self.stopwatch
         if self.is_running:
-            timing.rounds, timing.seconds = stopwatch.times, median(stopwatch.times)
+            timing.rounds = stopwatch.times()
+            timing.seconds = median(timing.rounds)
             timing.clock = "seconds" if stopwatch.reports_seconds else "round trip"
-            timing.repeat, timing.overhead = stopwatch.repeat, median(stopwatch.overheads)
+            timing.repeat, timing.overhead = stopwatch.repeat, stopwatch.overhead()
             timing.cautions = stopwatch.cautions()
         return timing
 

@@ -11,18 +11,18 @@ import psutil
 
 from lognorm_audit import __version__
 from lognorm_audit.adapters.adapter import Adapter
-from lognorm_audit.benchmark.timing import comparisons
+from lognorm_audit.benchmark.timing import comparisons, slowdown
 from lognorm_audit.benchmark.timing.entry import Entry
 from lognorm_audit.benchmark.timing.grader import Grader
 from lognorm_audit.benchmark.timing.memory import peak_bytes
 from lognorm_audit.benchmark.timing.ratios import LEAST_ROUNDS
-from lognorm_audit.benchmark.timing.results import Benchmark, Contestant
+from lognorm_audit.benchmark.timing.results import Benchmark, Contestant, Timing
 from lognorm_audit.benchmark.timing.stopwatch import Stopwatch
 from lognorm_audit.benchmark.workloads import Workload
 from lognorm_audit.support.command_lines import join_command
 from lognorm_audit.support.progress import tracked, working
 
-DEFAULT_ROUNDS = 30
+DEFAULT_ROUNDS, MOST_ROUNDS = 30, 120
 DEFAULT_SECONDS = 55.0
 
 
@@ -31,10 +31,14 @@ def run(
     workloads: Sequence[Workload],
     digits: float,
     timeout: float,
-    rounds: int = DEFAULT_ROUNDS,
+    rounds: int | None = None,
     seconds: float = DEFAULT_SECONDS,
+    max_slowdown: float | None = None,
 ) -> Benchmark:
-    """No round begins after `seconds`, once there are enough for a ratio."""
+    """No round begins after `seconds`, once there are enough for a ratio.
+
+    Unless `rounds` is given, more are run while an interval includes `max_slowdown`.
+    """
     deadline = time.monotonic() + seconds
     with ExitStack() as stack:
         adapters = [stack.enter_context(Adapter(a, timeout)) for a in tracked(commands, "Starting")]
@@ -43,17 +47,19 @@ def run(
             _warmed_up(contestants, adapters, Grader(workload, digits))
             for workload in tracked(workloads, "Warming up")
         ]
-        with working("Rounds", rounds) as progress:
-            while progress.done < rounds and (
-                progress.done < LEAST_ROUNDS or time.monotonic() < deadline
-            ):
+        with working("Rounds", rounds or DEFAULT_ROUNDS) as progress:
+            while progress.done < LEAST_ROUNDS or time.monotonic() < deadline:
+                if progress.done == progress.total:
+                    if rounds or progress.done >= MOST_ROUNDS or _is_decided(heats, max_slowdown):
+                        break
+                    progress.total = progress.done + DEFAULT_ROUNDS
                 for entries in heats:
                     _run_round(entries, is_reversed=progress.done % 2 == 1)
                 for contestant, adapter in zip(contestants, adapters, strict=True):
                     contestant.peak_memory = max(contestant.peak_memory, peak_bytes(adapter.pid))
                 progress.done += 1
-    timings = [comparisons.with_ratios([entry.timing() for entry in entries]) for entries in heats]
-    return Benchmark(
+    timings = list(map(_timings, heats))
+    benchmark = Benchmark(
         suite_version=__version__,
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         platform=platform.platform(),
@@ -65,6 +71,18 @@ def run(
         timings=[timing for heat in timings for timing in heat],
         growth=comparisons.growth(workloads, timings),
     )
+    if max_slowdown:
+        benchmark.gate = slowdown.gate(benchmark, max_slowdown)
+    return benchmark
+
+
+def _timings(entries: list[Entry]) -> list[Timing]:
+    return comparisons.with_ratios([entry.timing() for entry in entries])
+
+
+def _is_decided(heats: list[list[Entry]], most: float | None) -> bool:
+    ratios = [timing.ratio for entries in heats for timing in _timings(entries) if timing.ratio]
+    return not (most and any(slowdown.is_undecided(ratio, most) for ratio in ratios))
 
 
 def _introduced(adapters: Sequence[Adapter]) -> list[Contestant]:

@@ -1,10 +1,10 @@
 """`--max-slowdown`: holds every later contestant to the first."""
 
+from lognorm_audit.benchmark.timing.ratios import Estimate
 from lognorm_audit.benchmark.timing.results import Benchmark, SlowdownGate, Timing
 
 
 def gate(benchmark: Benchmark, most: float) -> SlowdownGate:
-    """A slowdown fails only if the whole of its confidence interval is above `most`."""
     found = SlowdownGate(max_slowdown=most, verdict="passed", failures=[], remarks=[])
     heats = list(benchmark.by_workload().values())
     for place, contestant in enumerate(benchmark.contestants[1:], 1):
@@ -17,7 +17,7 @@ def gate(benchmark: Benchmark, most: float) -> SlowdownGate:
             found.remarks.append(
                 f"{contestant.name} has a ratio on {len(ratios)} of {len(pairs)} workloads."
             )
-        if undecided := [name for name, r in ratios.items() if r.lower <= most < r.upper]:
+        if undecided := [name for name, r in ratios.items() if is_undecided(r, most)]:
             found.remarks.append(
                 f"The run is too noisy to show that {contestant.name} is within {most:g} times on "
                 f"{', '.join(undecided)}. More --rounds and --seconds narrow the intervals."
@@ -27,11 +27,20 @@ def gate(benchmark: Benchmark, most: float) -> SlowdownGate:
     return found
 
 
+def is_slower(ratio: Estimate, most: float) -> bool:
+    """Significantly: the whole confidence interval is above `most`."""
+    return ratio.lower > most
+
+
+def is_undecided(ratio: Estimate, most: float) -> bool:
+    return ratio.lower <= most < ratio.upper
+
+
 def _failure(first: Timing, later: Timing, most: float) -> str | None:
     where = f"{later.workload}: {later.contestant}"
     if first.outcome == "pass" and later.outcome == "fail":
         return f"{where} fails where {first.contestant} passes: {later.detail}"
-    if (ratio := later.ratio) and ratio.lower > most:
+    if (ratio := later.ratio) and is_slower(ratio, most):
         return (
             f"{where} takes {ratio.estimate:.2f} times as long as {first.contestant} "
             f"({ratio.lower:.2f} to {ratio.upper:.2f})"

@@ -10,7 +10,7 @@ from lognorm_audit.contract.numbers import to_number
 TURN = 0.025  # seconds of work in a round. Turns of equal length are interrupted equally often.
 _SLOW = 0.5  # seconds from which one request is warm-up enough
 _MOST_REPEATS = 1000
-_MOST_REQUESTS = 5  # in a turn without repeats
+_MOST_REQUESTS = 8  # in a turn without repeats
 _TRIAL_REPEATS = 12
 _CACHED = 4  # a repeat that is this many times quicker than a single request did not do the work
 _UNEXPLAINED = 0.02  # seconds, more than reading and writing a small request can take
@@ -27,13 +27,13 @@ class Stopwatch:
     def __init__(self, adapter: Adapter, workload: Workload) -> None:
         self._adapter, self._workload = adapter, workload
         self._requests = 0
-        self._once = math.inf  # the least time of a single request in the warm-up
+        self._once = math.inf  # the least time of one answer so far
         self._idle_op = "hello"
         self.reports_seconds = False
         self.repeat = 1
         self.exchanges: list[Exchange] = []  # for the caller to grade and remove
-        self.times: list[float] = []
-        self.overheads: list[float] = []
+        self._turns: list[float] = []
+        self._overheads: list[float] = []
         self._cautions: list[str] = []
 
     @property
@@ -58,28 +58,36 @@ class Stopwatch:
             self.repeat = self._usable_repeat()
 
     def take_turn(self) -> None:
-        times: list[float] = []
-        overheads: list[float] = []
-        spent = 0.0
-        while spent < TURN and len(times) < (_MOST_REQUESTS if self.repeat == 1 else 1):
-            exchange = self._ask(self.repeat)
-            spent += (trip := _trip(exchange))
+        """Of single requests the quickest counts, since each may wait longer than it works."""
+        times, overheads = [], []
+        requests = min(math.ceil(TURN / self._once), _MOST_REQUESTS) if self.repeat == 1 else 1
+        for _ in range(requests):
+            trip = _trip(exchange := self._ask(self.repeat))
             if self.reports_seconds:
                 times.append(_reported(exchange, self.repeat) or trip / self.repeat)
                 overheads.append(trip - times[-1] * self.repeat)
             else:
                 times.append(trip)
                 overheads.append(min(self._idle(self._idle_op), trip))
-        time, overhead = median(times), median(overheads)
-        if not self.reports_seconds:
-            time = max(time - overhead, RESOLUTION * overhead)
-        self.times.append(time)
-        self.overheads.append(overhead)
+        self._turns.append(min(times))
+        self._overheads.append(min(overheads))
+        self._once = min(self._once, *times)
+
+    def overhead(self) -> float:
+        """It hardly varies but for interruptions, which only lengthen it."""
+        return sorted(self._overheads)[len(self._overheads) // 4]
+
+    def times(self) -> list[float]:
+        """Of one answer, in each round."""
+        if self.reports_seconds:
+            return self._turns
+        overhead = self.overhead()
+        return [max(trip - overhead, RESOLUTION * overhead) for trip in self._turns]
 
     def cautions(self) -> list[str]:
-        found, time = list(self._cautions), median(self.times)
-        if not self.reports_seconds and median(self.overheads) > time:
-            found.append("the overhead exceeds the work, so the time is rough; report `seconds`")
+        found = list(self._cautions)
+        if not self.reports_seconds and self.overhead() > median(self.times()) / 2:
+            found.append("the time is rough, as the overhead is large beside it; report `seconds`")
         return found
 
     def _usable_repeat(self) -> int:
