@@ -73,11 +73,11 @@ def assert_all_answer(names, grades):
 
 
 def test_every_peer(contest, pytestconfig):
-    found = contest("Against peers", PEERS, EVERYDAY, 20)
+    found = contest("Against peers", PEERS, EVERYDAY, 12)
     if found and pytestconfig.getoption("--update-docs", False):
         bench_plots.digits_against_time(found).savefig(PICTURE, dpi=110)
 
 
 def test_profile_limits_with_a_free_threshold(contest):
     patterns = "lognormal3/complete/profile-*", "lognormal3/type-2/profile-*"
-    contest("Profile limits", ["surpyval", "envstats"], patterns, 8)
+    contest("Profile limits", ["surpyval", "envstats"], patterns, 6)

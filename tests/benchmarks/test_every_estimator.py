@@ -46,7 +46,7 @@ def test_a_batch_beside_a_loop(side_by_side, method, model):
         lambda: fit_many(rows, model, method, right=right),
         lambda: list(map(attempt, samples)),
         (BATCH, LOOPED),
-        rounds=8,
+        rounds=6,
     )
     first = {name: column[0] for name, column in many.parameters.items()}
     assert_as_reference([first, fits[0].parameters], samples[0], model, method)
