@@ -8,6 +8,8 @@ from lognorm_audit.datafiles import numerals, words
 from lognorm_audit.datafiles.cells import NEVER_CALCULATED, UNCALCULATED, Stored
 
 _PROPORTIONS = ("estimate", "lower", "upper", "standard_error")  # the outputs that may be one
+_YES = words.YES | {"complies", "compliant", "compliance", "pass"}
+_NO = words.NO | {"does not comply", "non-compliant", "not compliant", "non-compliance", "fail"}
 # What a program shows in place of a number, which is graded as its answer
 _NO_NUMBER = re.compile(
     rf"{protocol.OPEN}|[-+]?(inf|infinity|[qs]?nan(\(\w*\))?|1[.,]#[a-z]+0*)"
@@ -31,9 +33,9 @@ def status(cell: str) -> str:
 
 
 def truth(cell: str) -> bool:
-    if (word := cell.lower()) not in words.YES | words.NO:
-        raise TypingError("is neither true nor false")
-    return word in words.YES
+    if (word := cell.lower()) not in _YES | _NO:
+        raise TypingError("is neither true nor false; type yes or no")
+    return word in _YES
 
 
 def decimal_mark(cells: list[str], separator: str | None) -> str | None:

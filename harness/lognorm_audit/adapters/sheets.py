@@ -9,6 +9,7 @@ from typing import Any
 
 from lognorm_audit.adapters import answer_cells, first_release, workbooks
 from lognorm_audit.contract import protocol
+from lognorm_audit.contract.plans import DECISION, GEOMETRIC, LIMIT_VALUE
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.vectors import Case, RequiredCase
 from lognorm_audit.datafiles import numerals, results
@@ -30,9 +31,13 @@ CASE_COLUMNS = (
 )
 _WORDS = ("case", "status", "message", "reason")
 _WITHOUT_ANSWER = {"case", "message", "reason"}
-LABELS = ("sample", "requirement", "question")  # for the reader of a kit's answer sheet
-_FLAGS = ("modified", "on_bound")
-_NUMBERS = (*_PARAMETERS, "loglik", "estimate", "lower", "upper", "standard_error", "mean", "sd")
+# For the reader of a kit's answer sheet, and to tell which kit it is
+LABELS = ("sample", "requirement", "question", LIMIT_VALUE, "product", "version", "kit")
+_FLAGS = ("modified", "on_bound", DECISION)
+_NUMBERS = (
+    *(*_PARAMETERS, *GEOMETRIC, "loglik"),
+    *("estimate", "lower", "upper", "standard_error", "mean", "sd"),
+)
 _ENTRY = re.compile(r"score_[1-3]|(matrix|covariance)_[1-3]_[1-3]")
 _MISSING = ("", ".", "na", "n/a", "n.a.", "-", "–", "—")  # as SAS, R and people write it
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
@@ -107,7 +112,7 @@ def _is_output(name: str) -> bool:
     return name in (*_FLAGS, *_NUMBERS) or bool(_ENTRY.fullmatch(name))
 
 
-def _name(title: str) -> str | None:
+def column_name(title: str) -> str | None:
     """The column that a title spells, in any case and with any mark between its words."""
     name = re.sub(r"[\s._-]+", "_", title.lower())
     return name if name in (*_WORDS, *LABELS) or _is_output(name) else None
@@ -117,7 +122,7 @@ def _as_typed(content: bytes, cases: Sequence[Case], corpus: Sequence[Case]) -> 
     # Under a plan a blank row fails, so it can be read. Elsewhere it would hide a failed fit.
     is_kit = isinstance(cases[0], RequiredCase)
     graded = {case.key: case for case in cases}
-    table = results.read(content, _name, workbooks.ANSWERS)
+    table = results.read(content, column_name, workbooks.ANSWERS)
     columns = _columns(table)
     outputs = [index for name, index in columns.items() if _is_output(name)]
     numbers = [row[index] for row in table.rows.values() for index in outputs]
@@ -139,7 +144,7 @@ def _as_typed(content: bytes, cases: Sequence[Case], corpus: Sequence[Case]) -> 
 
 def _columns(table: results.Table) -> dict[str, int]:
     """Other columns may hold remarks, but nothing that could be an answer under a wrong name."""
-    names = list(map(_name, table.header))
+    names = list(map(column_name, table.header))
     if "case" not in names:
         raise AuditError("a header must name the columns, and one must be 'case'")
     for index, name in enumerate(names):
@@ -160,7 +165,9 @@ def _case_rows(
     table: results.Table, columns: dict[str, int], keys: Collection[str], is_kit: bool
 ) -> dict[str, int]:
     """The number of each case's row. A row of words alone, such as a signature, is passed over."""
-    scope = "this plan's kit" if is_kit else "this corpus; a kit's answers need its --plan"
+    scope = "this corpus; a kit's answers need its --plan"
+    if is_kit:
+        scope = "this plan's kit; a kit changes with the seed, the range and the requirements"
     for row, cells in table.titles.items():
         if any(cell.lower() in keys for cell in cells):
             raise AuditError(f"{table.place(row)}: a case stands above the header")

@@ -1,5 +1,9 @@
 """A validation plan: what a product must do, and how well, written down before the run."""
 
+import difflib
+import hashlib
+import json
+import math
 import re
 import tomllib
 from pathlib import Path
@@ -7,6 +11,7 @@ from typing import Annotated, Literal
 
 import msgspec
 
+from lognorm_audit.contract.catalogue.conventions import CONVENTIONS
 from lognorm_audit.contract.catalogue.limits import DERIVED, KINDS, QUANTITIES, SCHEMES
 from lognorm_audit.contract.catalogue.methods import (
     EVERY_METHOD,
@@ -17,7 +22,8 @@ from lognorm_audit.contract.catalogue.methods import (
 from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.parsing import parse as parse_request
-from lognorm_audit.contract.protocol import Message
+from lognorm_audit.contract.parsing import parse_sample
+from lognorm_audit.contract.protocol import SAMPLE_KEYS, Message
 from lognorm_audit.contract.record import Tier
 from lognorm_audit.contract.requests import LimitsRequest, MethodRequest, Request
 from lognorm_audit.contract.rounding import Rounding
@@ -27,16 +33,31 @@ from lognorm_audit.support.files import GOLDEN
 
 DIRECTORY = GOLDEN / "plans"
 BUILT_IN = ("nondetects", "life-test", "exposure", "basis-values", "threshold")
-FORMAT = 1
+FORMAT = 2
 SIZE_LIMIT = 1 << 18  # bytes
+MOST_OBSERVATIONS = 100_000
+MOST_LOG_SIGMA = 10.0
+MOST_SEED = 2**63 - 1
+
+# Outputs that products show, and that follow from those of the protocol.
+GEOMETRIC = {"gm": "mu", "gsd": "sigma"}  # each is the exponential of the other
+DECISION = "complies"  # whether a one-sided limit is within a limit value
+LIMIT_VALUE = "limit_value"  # the field of a request that gives that value
 
 Line = Annotated[str, msgspec.Meta(max_length=120)]
 Text = Annotated[str, msgspec.Meta(max_length=600)]
 Proportion = Annotated[float, msgspec.Meta(gt=0, lt=1)]
+Size = Annotated[int, msgspec.Meta(ge=2, le=MOST_OBSERVATIONS)]
+Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
+LimitCount = Annotated[int, msgspec.Meta(ge=1, le=100)]
+Sigma = Annotated[float, msgspec.Meta(ge=0.001, le=1e9)]
+Number = Annotated[float, msgspec.Meta(gt=-1e300, lt=1e300)]
 Model = Literal["normal", "lognormal", "lognormal3", "extended"]
 Censoring = Literal["none", "left", "right", "interval"]
 
 _LIMIT_KEYS = ("kind", "quantity", "p", "level", "side", "future", "scheme", "retest")
+_ON_ANOTHER_SCALE = ("geometric", "base-10", "model-")  # conventions that redefine mu and sigma
+_USUAL_CENSORING = (0.0, 0.8)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -63,6 +84,10 @@ class Product(_Table):
         self._require("version", self.version or not self.name, "must be given with the name")
         self._require("name", self.name or not self.version, "must be given with the version")
 
+    @property
+    def label(self) -> str:
+        return f"{self.name}, version {self.version}"
+
 
 class Acceptance(_Table):
     digits: Annotated[float, msgspec.Meta(gt=0, le=MOST_DIGITS)]
@@ -75,6 +100,50 @@ class Acceptance(_Table):
         return Rounding(self.printed_digits, self.printed_decimals)
 
 
+class Range(_Table):
+    """The least and the most of each, among the samples that the product is used for."""
+
+    n: tuple[Size, Size]
+    censored: tuple[Share, Share] = _USUAL_CENSORING  # the proportion, in a sample that has any
+    limits: tuple[LimitCount, LimitCount] = (1, 5)  # distinct ones
+    sigma: tuple[Sigma, Sigma] = (0.1, 2.5)
+
+    def __post_init__(self) -> None:
+        for key, (least, most) in msgspec.structs.asdict(self).items():
+            self._require(key, least <= most, "must be [least, most], in that order")
+
+    @property
+    def is_censoring_stated(self) -> bool:
+        return self.censored is not _USUAL_CENSORING
+
+
+class OwnSample(_Table):
+    """The user's data, written as in the protocol."""
+
+    name: Line = ""
+    exact: list[float | list[float]] = []
+    left: list[float | list[float]] = []
+    right: list[float | list[float]] = []
+    interval: list[list[float]] = []
+    limit_value: Number | None = None  # for a decision, or for the fraction above it
+    requirements: list[str] = []  # by default, all that take its kinds of censoring
+
+    def __post_init__(self) -> None:
+        self._require_words("name", may_be_blank=True)
+        sample = self.sample
+        for key in SAMPLE_KEYS:
+            for *values, count in getattr(sample, key):
+                self._require(key, all(map(math.isfinite, values)), "holds nan or inf")
+                is_count = isinstance(count, int) and count >= 1
+                self._require(key, is_count, f"has the count {count}, which must be 1, 2, 3, ...")
+        if not 1 <= sample.n <= MOST_OBSERVATIONS:
+            raise ValueError(f"it must have 1 to {MOST_OBSERVATIONS:,} observations")
+
+    @property
+    def sample(self) -> Sample:
+        return parse_sample({key: getattr(self, key) for key in SAMPLE_KEYS})
+
+
 class Requirement(_Table):
     id: Annotated[str, msgspec.Meta(pattern=r"^[A-Za-z][A-Za-z0-9_.-]{0,15}\Z")]
     text: Text
@@ -83,7 +152,7 @@ class Requirement(_Table):
     censoring: Annotated[list[Censoring], msgspec.Meta(min_length=1, max_length=4)]
     method: str | None = None
     outputs: Annotated[list[str], msgspec.Meta(min_length=1)] | None = None
-    fixed: dict[str, Annotated[float, msgspec.Meta(gt=-1e300, lt=1e300)]] = {}
+    fixed: dict[str, Number] = {}
     kind: str | None = None
     quantity: str | None = None
     p: Proportion | None = None
@@ -96,6 +165,17 @@ class Requirement(_Table):
     regress: Literal["values", "scores"] | None = None
     scheme: str | None = None
     retest: tuple[Annotated[int, msgspec.Meta(ge=1)], int] | None = None
+    declared: str | list[str] = msgspec.field(name="as", default_factory=list)
+
+    @property
+    def conventions(self) -> tuple[str, ...]:
+        names = [self.declared] if isinstance(self.declared, str) else self.declared
+        return tuple(sorted(set(names)))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the protocol's own reply is all that it requires."""
+        return not (self.conventions or {*GEOMETRIC, DECISION} & set(self.outputs or ()))
 
     def __post_init__(self) -> None:
         self._require_words("text")
@@ -111,9 +191,20 @@ class Requirement(_Table):
         for name in self.fixed:
             self._require("fixed", name in self._parameters(), f"names {name!r}, not a parameter")
         self._require("fixed", not self.fixed or self.op != "moments", "does not apply to moments")
+        self._check_conventions()
         for name in self.outputs or ():
             fault = f"holds {name!r}; choose from {', '.join(self._possible_outputs())}"
             self._require("outputs", name in self._possible_outputs(), fault)
+
+    def _check_conventions(self) -> None:
+        for name in self.conventions:
+            near = " or ".join(map(repr, difflib.get_close_matches(name, CONVENTIONS)))
+            fault = f"holds {name!r:.40}, which is no convention" + (near and f"; try {near}")
+            self._require("as", name in CONVENTIONS, fault)
+            is_of_logarithms = not name.startswith(_ON_ANOTHER_SCALE)
+            is_geometric = GEOMETRIC.keys() & set(self.outputs or ())
+            fault = f"holds {name!r}, which does not apply to {' and '.join(GEOMETRIC)}"
+            self._require("as", is_of_logarithms or not is_geometric, fault)
 
     def _check_limits(self) -> None:
         self._require("method", self.method is None, "does not apply to limits, which have a kind")
@@ -146,17 +237,20 @@ class Requirement(_Table):
 
     def _possible_outputs(self) -> tuple[str, ...]:
         if self.op == "fit":
-            free = (name for name in self._parameters() if name not in self.fixed)
-            return (*free, "loglik", "covariance")
+            free = [name for name in self._parameters() if name not in self.fixed]
+            is_lognormal = set(self.models) == {"lognormal"}
+            geometric = (name for name in GEOMETRIC if is_lognormal and GEOMETRIC[name] in free)
+            return (*free, *geometric, "loglik", "covariance")
         if self.op == "moments":
             return ("mean", "sd", "standard_error")
-        return (*self._sides(), "estimate", "standard_error")
+        decides = self.side != "two-sided" and QUANTITIES[str(self.quantity)].is_in_data_units
+        return (*self._sides(), "estimate", "standard_error", *([DECISION] if decides else []))
 
     def _sides(self) -> tuple[str, ...]:
         return ("lower", "upper") if self.side == "two-sided" else (str(self.side),)
 
     def required_outputs(self, model: str) -> list[str]:
-        if self.op == "limits":  # the limits themselves always are
+        if self.op == "limits" and self.outputs != [DECISION]:  # the limits themselves are
             return list(dict.fromkeys([*(self.outputs or ()), *self._sides()]))
         return list(self.outputs or self.question(model).required_outputs)
 
@@ -198,7 +292,7 @@ class Deviation(_Table):
 
 
 class Plan(_Table):
-    format: Literal[1]
+    format: Literal[1, 2]
     title: Line
     intended_use: Text
     acceptance: Acceptance
@@ -207,12 +301,31 @@ class Plan(_Table):
     )
     product: Product = msgspec.field(default_factory=Product)
     deviations: list[Deviation] = msgspec.field(name="deviation", default_factory=list)
+    # From format 2:
+    seed: Annotated[int, msgspec.Meta(ge=0, le=MOST_SEED)] = 1
+    range: Range | None = None
+    samples: Annotated[list[OwnSample], msgspec.Meta(max_length=50)] = msgspec.field(
+        name="sample", default_factory=list
+    )
 
     def __post_init__(self) -> None:
         self._require_words("title", "intended_use")
         ids = [requirement.id for requirement in self.requirements]
         for name in ids:
             self._require("id", ids.count(name) == 1, f"is {name} in two requirements")
+        for name in (name for sample in self.samples for name in sample.requirements):
+            self._require("sample", name in ids, f"names {name!r:.40}, which is no requirement")
+        if self.format == 1:
+            later = {"seed": self.seed != 1, "range": self.range, "sample": self.samples}
+            for key, is_given in later.items():
+                self._require(key, not is_given, "needs format = 2")
+            if not all(requirement.is_plain for requirement in self.requirements):
+                raise ValueError(f"`as`, {', '.join(GEOMETRIC)} and {DECISION} need format = 2")
+        elif self.range is None:
+            raise ValueError("the table `range` is missing; it needs at least n = [least, most]")
+        elif any(model != "normal" for each in self.requirements for model in each.models):
+            fault = f"is that of the logarithms, and at most {MOST_LOG_SIGMA:g}; it is ln GSD"
+            self._require("range, sigma", self.range.sigma[1] <= MOST_LOG_SIGMA, fault)
 
 
 def censoring_of(sample: Sample) -> set[str]:
@@ -267,6 +380,13 @@ def parse(text: str, source: str = "the plan") -> Plan:
         raise AuditError(f"{source}: {_in_plan_terms(str(error))}") from error
     except (ValueError, RecursionError) as error:
         raise AuditError(f"{source} is not TOML: {error}{_line_at_fault(text, error)}") from error
+
+
+def terms_digest(text: str) -> str:
+    """A SHA-256 of what is approved before the run: all but the deviations and the comments."""
+    table = tomllib.loads(text.removeprefix("\ufeff"))
+    table.pop("deviation", None)
+    return hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()
 
 
 def _in_plan_terms(message: str) -> str:

@@ -1,7 +1,11 @@
 """A request in plain words."""
 
+from collections.abc import Sequence
+
+from lognorm_audit.contract.catalogue.conventions import CONVENTIONS
 from lognorm_audit.contract.catalogue.methods import OPTIONS
 from lognorm_audit.contract.catalogue.models import MODELS
+from lognorm_audit.contract.plans import Requirement
 from lognorm_audit.contract.requests import LimitsRequest, MethodRequest, Request
 from lognorm_audit.contract.samples import Sample
 
@@ -10,6 +14,8 @@ OUTPUTS = {
     "ln(x - threshold) for the three-parameter lognormal. Logarithms are natural.",
     "sigma": "The standard deviation on the same scale as mu. Maximum likelihood has the "
     "divisor n, not n - 1.",
+    "gm": "The geometric mean, exp(mu).",
+    "gsd": "The geometric standard deviation, exp(sigma).",
     "threshold": "The value below which the distribution has no mass.",
     "shape": "The shape of the extended lognormal, which is 0 for the normal.",
     "location": "The median of the extended lognormal.",
@@ -24,6 +30,8 @@ OUTPUTS = {
     "mean": "The mean, in the data's units.",
     "sd": "The standard deviation, in the data's units.",
     "standard_error": "The standard error of the estimate or of the mean.",
+    "complies": "Write yes if the product finds an upper limit below the limit value, or a lower "
+    "limit above it. Otherwise write no.",
 }
 
 
@@ -40,6 +48,15 @@ def in_words(request: Request) -> str:
         parts += [option.words.format(number(value)) for option, value in settings]
     parts += [f"with {name} known to be {number(value)}" for name, value in request.fixed.items()]
     return f"{MODELS[request.model].words.capitalize()} model: {', '.join(parts)}"
+
+
+def of_requirement(requirement: Requirement, model: str) -> str:
+    outputs = ", ".join(requirement.required_outputs(model))
+    return f"{as_declared(requirement.question(model), requirement.conventions)}; outputs {outputs}"
+
+
+def as_declared(request: Request, conventions: Sequence[str]) -> str:
+    return ", with ".join([in_words(request), *(CONVENTIONS[name].words for name in conventions)])
 
 
 def _limits(request: LimitsRequest) -> str:

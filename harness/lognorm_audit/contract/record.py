@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -29,6 +30,7 @@ TIERS: tuple[Tier, ...] = ("paper", "ordinary", "hard", "extreme")
 FRESH = "fresh"  # the flag of a case that was drawn for one run
 _WHAT, _LATEST = "the record of a check", 2
 KIT = "kit"  # the flag of a case that a plan asks of one of the kits' samples
+IN_RANGE = "in-range"  # the flag of a case that is drawn from a plan's range, for an adapter alone
 
 
 class Measure(msgspec.Struct):
@@ -134,11 +136,38 @@ class Selection(msgspec.Struct, frozen=True):
     ids: tuple[str, ...] = ()
 
 
+class Certificate(msgspec.Struct, frozen=True):
+    """What was proved of a case's expected values."""
+
+    claim: str  # one of the ledger's; empty if nothing was
+    reason: str = ""  # why nothing was, or why no more
+
+
+class Change(msgspec.Struct, frozen=True):
+    subject: str
+    before: str
+    now: str
+
+
+class Previous(msgspec.Struct, kw_only=True):
+    """The validation that a run repeats."""
+
+    sha256: str  # of its record
+    created: str
+    product: str
+    verdict: Verdict
+    has_same_kit: bool
+    changes: list[Change]
+
+
 class StoredPlan(msgspec.Struct, kw_only=True):
     source: str  # a built-in name or a file
     text: str
     sha256: str
     is_kit: bool  # whether the kit's cases alone were required
+    # By id, of the cases that are no golden vectors. See `Record` for why these are UNSET.
+    certificates: dict[str, Certificate] | msgspec.UnsetType = msgspec.UNSET
+    previous: Previous | msgspec.UnsetType = msgspec.UNSET
 
 
 class Criteria(msgspec.Struct, kw_only=True):
@@ -197,6 +226,25 @@ def encode(record: Record) -> bytes:
 def read(path: str | os.PathLike[str]) -> Record:
     """The record that `check --json` wrote."""
     return stored.read(Path(path), Record, _WHAT, _LATEST)
+
+
+def foreign_keys(content: bytes, record: Record) -> list[str]:
+    """The keys of a record's file that reading passes over, and so the checksum too."""
+    return list(_foreign(json.loads(content, object_pairs_hook=tuple), msgspec.to_builtins(record)))
+
+
+def _foreign(written: Any, read: Any, path: str = "") -> Iterator[str]:
+    """An object is written as a tuple of pairs, so that a repeated key shows."""
+    if isinstance(written, tuple) and isinstance(read, dict):
+        uses = Counter(key for key, _ in written)
+        for key, value in dict(written).items():
+            if key in read and uses[key] == 1:
+                yield from _foreign(value, read[key], f"{path}{key}.")
+            else:
+                yield f"{path}{key}"
+    elif isinstance(written, list) and isinstance(read, list | tuple):
+        for index, pair in enumerate(zip(written, read, strict=False)):
+            yield from _foreign(*pair, f"{path}{index}.")
 
 
 def decode(content: bytes, source: str) -> Record:

@@ -41,13 +41,13 @@ def catches(plan: Plan, cases: Sequence[Case]) -> Catches:
 def _is_wrong(case: Case, reply: Message, asked: float, printed: Rounding) -> bool:
     """An output that the catalogue leaves out is not counted as caught."""
     return any(
-        output.compare(_as_printed(reply[name], printed), printed).failure
+        output.compare(as_printed(reply[name], printed), printed).failure
         for name, output in numeric_outputs(case, Terms(asked)).items()
         if name in case.required_outputs and is_numeric(reply.get(name))
     )
 
 
-def _as_printed(value: object, printed: Rounding) -> object:
+def as_printed(value: object, printed: Rounding) -> object:
     if not isinstance(value, float):
         return value
     if printed.digits is not None:

@@ -1,4 +1,4 @@
-"""A plan's kit: its questions, asked of a few samples that a person can type.
+"""The kit of a plan of format 1: its questions, asked of a fixed list of short samples.
 
 The kit follows from the requirements alone. It is worked out again whenever answers are graded, so
 nothing in a file of answers can change what is required.
@@ -6,7 +6,7 @@ nothing in a file of answers can change what is required.
 
 import hashlib
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Literal
 
@@ -19,6 +19,7 @@ from lognorm_audit.contract.plans import Plan, Requirement
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import KIT
 from lognorm_audit.contract.vectors import Case, RequiredCase
+from lognorm_audit.corpus import kit_answers
 from lognorm_audit.corpus.grid import requests
 from lognorm_audit.grading.attainable import reference_case
 from lognorm_audit.support import stored
@@ -54,12 +55,18 @@ def stored_answers() -> dict[str, Case]:
 
 
 def hashes() -> dict[str, str]:
-    paths = (SAMPLES, ANSWERS)
+    paths = (SAMPLES, ANSWERS, kit_answers.ANSWERS, kit_answers.CERTIFICATES)
     return {f"plans/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
 
 
 def sample_name(case_id: str) -> str:
-    return case_id.rpartition("/")[2]
+    return case_id.rpartition("/")[2].removesuffix("-below").removesuffix("-above")
+
+
+def label(plan: Plan, keys: Iterable[str]) -> str:
+    """What tells a kit from any other, given the keys of its cases."""
+    digest = hashlib.sha256(" ".join(sorted(keys)).encode()).hexdigest()
+    return f"K{digest[:8]}" + (f", seed {plan.seed}" if plan.range else "")
 
 
 def cases(plan: Plan) -> list[RequiredCase]:
@@ -87,7 +94,7 @@ def required(plan: Plan, case: Case) -> RequiredCase | None:
         return None
     request, ids, outputs = case.asked, [], []
     for requirement in plan.requirements:
-        if requirement.covers(request):
+        if requirement.is_plain and requirement.covers(request):
             wanted = requirement.required_outputs(request.model)
             if case.expected["status"] != "ok" or any(name in case.expected for name in wanted):
                 ids.append(requirement.id)

@@ -4,14 +4,18 @@ import io
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import msgspec
+
 from lognorm_audit.adapters import sheets, workbooks
 from lognorm_audit.contract import protocol, questions
 from lognorm_audit.contract.catalogue.models import PARAMETERS
-from lognorm_audit.contract.plans import Plan
+from lognorm_audit.contract.plans import LIMIT_VALUE, Plan
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.vectors import Case, RequiredCase
-from lognorm_audit.corpus import kit
+from lognorm_audit.corpus import kit, kit_samples
+from lognorm_audit.corpus.kit_drawn import DrawnCase
 
+CASE_COLUMNS = (LIMIT_VALUE, "as")  # besides those of a whole export
 _FLAGS = {"exact": "=", "left": "<", "right": ">", "interval": "between"}
 _MEANINGS = {
     "=": "The value was observed.",
@@ -29,8 +33,12 @@ _STEPS = (
     "Answer every row. A row that is left blank or deleted counts as a failure.",
     "Save this workbook as xlsx, and grade it with the command below.",
 )
+_LONG_SAMPLES = (
+    "Paste them. They have few distinct values, which check --export-csv lists with their counts."
+)
 _LINE_HEIGHT = 16  # points
 _WIDTHS = {"case": 16, "sample": 9, "requirement": 14, "question": 62, "message": 30}
+_WIDTHS |= {"product": 32, "kit": 22}
 
 
 def cases_csv(cases: Sequence[Case]) -> str:
@@ -38,26 +46,53 @@ def cases_csv(cases: Sequence[Case]) -> str:
     rows = [
         {name: _typed(value) for name, value in row.items()} | {"sample": kit.sample_name(case.id)}
         for case in _by_sample(cases)
-        for row in sheets.case_rows(case)
+        for row in _case_rows(case)
     ]
-    used = [name for name in sheets.CASE_COLUMNS if any(row.get(name) for row in rows)]
+    columns = (*sheets.CASE_COLUMNS, *CASE_COLUMNS)
+    used = [name for name in columns if any(row.get(name) for row in rows)]
     return sheets.as_csv([used[0], "sample", *used[1:]], rows)
 
 
-def answers_csv(cases: Sequence[Case]) -> str:
-    return sheets.as_csv(_answer_columns(cases), [_labels(case) for case in _by_sample(cases)])
+def _case_rows(case: Case) -> list[Message]:
+    if not isinstance(case, DrawnCase):
+        return sheets.case_rows(case)
+    request = case.request | {"sample": kit_samples.tallied(case.asked.sample).arguments()}
+    rows = sheets.case_rows(msgspec.structs.replace(case, request=request))
+    return [row | {"case": case.key, "as": " ".join(case.conventions)} for row in rows]
+
+
+def answers_csv(plan: Plan, cases: Sequence[Case]) -> str:
+    origin = {name: _as_text(text) for name, text in _origin(plan, cases).items()}
+    rows = [_labels(case) | origin for case in _by_sample(cases)]
+    return sheets.as_csv([*_answer_columns(cases), *origin], rows)
+
+
+def _origin(plan: Plan, cases: Sequence[Case]) -> dict[str, str]:
+    """In every row, so that it survives sorting, and saving the sheet alone."""
+    if not plan.range:
+        return {}
+    product = {"product": plan.product.label} if plan.product.name else {}
+    return product | {"kit": kit.label(plan, (case.key for case in cases))}
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet that opens the CSV must not take a name for a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def workbook(plan: Plan, cases: Sequence[Case], command: str) -> bytes:
     import openpyxl  # slow to load, and seldom needed
 
     book = openpyxl.Workbook()
-    book.active.title = "Instructions"
+    book.active.title = workbooks.INSTRUCTIONS
     _fill(book.active, list(_instructions(plan, cases, command)), [18, 110])
-    _add_answer_sheet(book, _by_sample(cases))
+    _add_answer_sheet(book, _by_sample(cases), _origin(plan, cases))
     for name, sample in samples_of(cases).items():
-        rows = _sample_rows(sample)
-        _fill(book.create_sheet(name), rows, [13] * len(rows[0]))
+        header, *rows = _sample_rows(sample)
+        _fill(sheet := book.create_sheet(name), [header], [13] * len(header))
+        for number, row in enumerate(rows, start=2):  # there may be thousands, so without a style
+            sheet.append(row)
+            sheet.cell(number, len(row)).data_type = "s"  # = is no formula
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -78,11 +113,15 @@ def _typed(value: Any) -> str:
 
 def _labels(case: Case) -> Message:
     assert isinstance(case, RequiredCase)
+    question = questions.as_declared(case.asked, getattr(case, "conventions", ()))
+    if LIMIT_VALUE in case.request:
+        question += f", against the limit value {_typed(case.request[LIMIT_VALUE])}"
     return {
         "case": case.key,
         "sample": kit.sample_name(case.id),
         "requirement": " ".join(case.requirements),
-        "question": questions.in_words(case.asked),
+        "question": question,
+        LIMIT_VALUE: case.request.get(LIMIT_VALUE),
     }
 
 
@@ -96,17 +135,22 @@ def _output_columns(case: Case) -> list[str]:
 
 def _answer_columns(cases: Sequence[Case]) -> list[str]:
     outputs = dict.fromkeys(column for case in cases for column in _output_columns(case))
-    return ["case", *sheets.LABELS, *outputs, "status", "message"]
+    value = [LIMIT_VALUE] if any(LIMIT_VALUE in case.request for case in cases) else []
+    return ["case", "sample", "requirement", "question", *value, *outputs, "status", "message"]
 
 
 def _instructions(plan: Plan, cases: Sequence[Case], command: str) -> Iterator[list[str]]:
-    yield ["Validation kit", plan.title]
+    yield [workbooks.TITLE, plan.title]
     if plan.product.name:
-        yield ["Product", f"{plan.product.name}, version {plan.product.version}"]
+        yield ["Product", plan.product.label]
+    if plan.range:
+        yield ["Kit", _origin(plan, cases)["kit"]]
     yield ["Intended use", plan.intended_use]
     yield []
     yield from ([f"Step {number}", step] for number, step in enumerate(_STEPS, start=1))
     yield ["Command", command]
+    if any(len(case.asked.sample.exact) > kit_samples.TYPED[0] for case in cases):
+        yield ["Long samples", _LONG_SAMPLES]
     yield []
     yield from ([requirement.id, requirement.text] for requirement in plan.requirements)
     yield []
@@ -126,12 +170,12 @@ def _sample_rows(sample: Message) -> list[list[Any]]:
     return rows
 
 
-def _add_answer_sheet(book: Any, cases: Sequence[Case]) -> None:
+def _add_answer_sheet(book: Any, cases: Sequence[Case], origin: Message) -> None:
     from openpyxl.styles import Border, PatternFill, Side
 
-    columns = _answer_columns(cases)
+    columns = [*_answer_columns(cases), *origin]
     sheet = book.create_sheet(workbooks.ANSWERS)
-    rows = [[_labels(case).get(name) for name in columns] for case in cases]
+    rows = [list(map((_labels(case) | origin).get, columns)) for case in cases]
     _fill(sheet, [columns, *rows], [_WIDTHS.get(name, 16) for name in columns])
     edge = Side(style="thin", color="999999")
     for row, case in enumerate(cases, start=2):

@@ -10,10 +10,11 @@ from lognorm_audit.contract.catalogue.methods import MLE
 from lognorm_audit.contract.editions import CURRENT
 from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.plans import Plan
-from lognorm_audit.contract.record import FRESH, KIT, Fresh, Selection
+from lognorm_audit.contract.record import FRESH, IN_RANGE, KIT, Fresh, Selection
 from lognorm_audit.contract.vectors import Case, Corpus
 from lognorm_audit.corpus import fresh as fresh_cases
-from lognorm_audit.corpus import kit
+from lognorm_audit.corpus import kit, kit_drawn
+from lognorm_audit.corpus.extent import extent
 from lognorm_audit.grading.judge import grade
 from lognorm_audit.support.errors import AuditError
 
@@ -33,32 +34,47 @@ def selected(selection: Selection, fresh: Fresh | None, edition: int = CURRENT) 
     return Scope(corpus, corpus.select(*patterns))
 
 
-def planned(plan: Plan, is_kit: bool, fresh: Fresh | None = None, edition: int = CURRENT) -> Scope:
-    """The kit's cases; for an adapter, also every vector that a requirement covers."""
+def planned(
+    plan: Plan,
+    is_kit: bool,
+    fresh: Fresh | None = None,
+    edition: int = CURRENT,
+    digits: float | None = None,
+) -> Scope:
+    """The kit's cases; for an adapter, also more of the range, and the vectors that suit it.
+
+    `digits` are those that will be asked, if more than the plan's.
+    """
     corpus = editions.corpus(edition)
-    own: list[Case] = [*kit.cases(plan)]
-    if is_kit and len(own) > kit.MOST_CASES:
+    own: list[Case] = [
+        *(kit_drawn.cases(plan, is_kit, digits, fresh) if plan.range else kit.cases(plan))
+    ]
+    if is_kit and not plan.range and len(own) > kit.MOST_CASES:
         raise AuditError(
             f"the plan needs {len(own)} cases, one for each requirement, model and censoring, "
             f"and a kit holds {kit.MOST_CASES}; divide the requirements between two plans"
         )
     keys = {case.key for case in own}
-    covered = [case for case in _covered(plan, corpus) if case.key not in keys]
-    _check_deviations(plan, own + covered)
-    if fresh:
+    is_kit_alone = is_kit and not plan.deviations  # which may name an adapter's cases too
+    covered = [] if is_kit_alone else [c for c in _covered(plan, corpus) if c.key not in keys]
+    _check_deviations(plan, [case for case in own + covered if FRESH not in case.flags], is_kit)
+    if fresh and not plan.range:
         keys |= {case.key for case in covered}
         drawn = (case for case in _drawn(plan, fresh.seed) if case.key not in keys)
         own += itertools.islice(drawn, fresh.count)
-    flags = corpus.flags | {KIT: kit.MEANING, FRESH: fresh_cases.MEANING}
+    flags = {KIT: kit.MEANING, FRESH: fresh_cases.MEANING, IN_RANGE: kit_drawn.MEANING}
     kit_hashes = kit.hashes() if edition == CURRENT else editions.manifest(edition).kits
-    whole = Corpus(corpus.cases + own, flags, corpus.hashes | kit_hashes)
+    whole = Corpus(corpus.cases + own, corpus.flags | flags, corpus.hashes | kit_hashes)
     return Scope(whole, own if is_kit else own + covered)
 
 
 def _covered(plan: Plan, corpus: Corpus) -> Iterator[Case]:
+    """A vector holds the protocol's own reply, and so serves the plain requirements alone."""
     for vector in corpus.cases:
         is_in_tier = vector.tier in plan.acceptance.tiers
-        if is_in_tier and (case := kit.required(plan, vector)) and _can_be_passed(case):
+        case = kit.required(plan, vector) if is_in_tier else None
+        is_in_range = case and (not plan.range or extent(case.asked).is_within(plan.range))
+        if case and is_in_range and _can_be_passed(case):
             yield case
 
 
@@ -89,14 +105,17 @@ def _drawn(plan: Plan, seed: int) -> Iterator[Case]:
             raise AuditError("too few fresh samples suit the plan's requirements")
 
 
-def _check_deviations(plan: Plan, cases: list[Case]) -> None:
+def _check_deviations(plan: Plan, cases: list[Case], is_kit: bool) -> None:
     keys = {name: case.key for case in cases for name in (case.id, case.key)}
     seen = set()
     for number, deviation in enumerate(plan.deviations, start=1):
         for name in deviation.cases:
             where = f"the plan's deviation {number}: `cases` holds {name!r:.80}"
+            if is_kit and name not in keys and kit_drawn.is_for_adapter(plan, name):
+                continue
             if name not in keys:
-                raise AuditError(f"{where}, which is not a case of this plan")
+                after = "; a new seed has new cases" if plan.range else ""
+                raise AuditError(f"{where}, which is not a case of this plan{after}")
             if keys[name] in seen:
                 raise AuditError(f"{where}, which already has a reason")
             seen.add(keys[name])

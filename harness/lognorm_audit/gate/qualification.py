@@ -12,7 +12,7 @@ from lognorm_audit.adapters import serving
 from lognorm_audit.certify import ledger
 from lognorm_audit.contract import vectors
 from lognorm_audit.contract.vectors import Case
-from lognorm_audit.corpus import kit
+from lognorm_audit.corpus import kit, kit_answers, kit_drawn
 from lognorm_audit.gate import evidence
 from lognorm_audit.grading import agreement
 from lognorm_audit.support.files import GOLDEN
@@ -97,10 +97,13 @@ def check_ledger(cases: Sequence[Case]) -> Step:
     return Step(title, total, total, faults, note)
 
 
-def check_proofs(cases: Sequence[Case], every: int, progress: Progress) -> Step:
+def check_proofs(
+    cases: Sequence[Case], every: int, progress: Progress, of_plans: Sequence[Case] = ()
+) -> Step:
     title = "Each certificate is proved again in ball arithmetic"
     claims = ledger.standing(cases).certified
-    certified = [case for case in cases if case.id in claims]
+    claims |= ledger.standing(of_plans, kit_answers.CERTIFICATES).certified
+    certified = [case for case in (*cases, *of_plans) if case.id in claims]
     prover = import_module("lognorm_audit.certify.claims")
     chosen, faults = certified[::every], []
     for case in progress(chosen, "Proofs"):
@@ -118,10 +121,10 @@ def qualify(every: int, progress: Progress) -> list[Step]:
     files = check_files(own_files(), listed_hashes())
     if files.faults:  # nothing that such a copy computes can be relied on
         return [files._replace(note="The other checks were not run.")]
-    cases = vectors.load().cases
+    cases, of_plans = vectors.load().cases, kit_drawn.of_built_in_plans()
     return [
         files,
-        check_reference([*cases, *kit.stored_answers().values()], every, progress),
+        check_reference([*cases, *kit.stored_answers().values(), *of_plans], every, progress),
         check_ledger(cases),
-        check_proofs(cases, every, progress),
+        check_proofs(cases, every, progress, of_plans),
     ]

@@ -3,6 +3,8 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 
+from msgspec.structs import replace
+
 from lognorm_audit.adapters import sheets
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import editions, plans
@@ -10,7 +12,7 @@ from lognorm_audit.contract.plans import Plan
 from lognorm_audit.contract.record import Record, Result, Run, checksum
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.corpus import scope
-from lognorm_audit.gate import recheck_format_1, runner, verdict
+from lognorm_audit.gate import proofs, recheck_format_1, runner, verdict
 from lognorm_audit.grading import digits
 from lognorm_audit.grading.diagnosis import NO_SEARCH
 from lognorm_audit.grading.judge import abridged, judge
@@ -32,6 +34,8 @@ _GRADED = {
     "severity": "the severity",
     "deviation": "the reason for a deviation",
 }
+_OF_REPLY = ("outcome", "outputs", "digits", "matched", "severity")
+_ABRIDGED = 20_000  # characters that are kept of such a reply
 
 
 def looks_edited(record: Record) -> bool:
@@ -69,6 +73,7 @@ def findings(record: Record) -> Iterator[str]:
         yield f"the tolerance's margin is {digits.MARGIN:g}, not {record.criteria.margin:g}"
     if plan:
         yield from _against_plan(record, plan)
+        yield from _against_proofs(record, cases)
     for run in record.runs:
         found = [*_regraded(record, plan, run, cases)]
         found += _against_answers(run, cases, corpus.cases, record.suite_edition)
@@ -80,7 +85,8 @@ def _scope(record: Record, plan: Plan | None) -> scope.Scope:
     if criteria.fresh and not 0 < criteria.fresh.count <= max(map(_size, record.runs), default=0):
         raise AuditError("it cannot have had so many fresh cases")
     if plan and record.plan:
-        return scope.planned(plan, record.plan.is_kit, criteria.fresh, record.suite_edition)
+        terms = (criteria.fresh, record.suite_edition, criteria.digits)
+        return scope.planned(plan, record.plan.is_kit, *terms)
     if criteria.selection is None:
         raise AuditError("it does not say how they were selected")
     return scope.selected(criteria.selection, criteria.fresh, record.suite_edition)
@@ -99,7 +105,8 @@ def _against_plan(record: Record, plan: Plan) -> Iterator[str]:
     assert stored
     if hashlib.sha256(stored.text.encode()).hexdigest() != stored.sha256:
         yield "the plan's hash is not that of its text"
-    if editions.built_in_plan(record.suite_edition, stored.source) not in (None, stored.text):
+    texts = [editions.built_in_plan(n + 1, stored.source) for n in range(record.suite_edition)]
+    if texts[-1] is not None and stored.text not in texts:
         yield f"the plan's text is not that of the built-in plan {stored.source}"
     if record.criteria.digits < acceptance.digits:
         yield f"{record.criteria.digits:g} digits were asked, fewer than in the plan"
@@ -116,6 +123,21 @@ def _against_plan(record: Record, plan: Plan) -> Iterator[str]:
             yield f"the plan is not for {run.name} {run.version}"
 
 
+def _against_proofs(record: Record, cases: Sequence[Case]) -> Iterator[str]:
+    """A later release may prove more, so only what the record calls proved is tried."""
+    stored = record.plan.certificates if record.plan else None
+    claims = {name: each.claim for name, each in stored.items() if each.claim} if stored else {}
+    for name, again in proofs.certificates([case for case in cases if case.id in claims]).items():
+        if again.claim != claims[name] and again.reason != proofs.NO_PROVER:
+            yield f"{name}: the record's certificate is not what the prover gives"
+
+
+def is_taken_on_trust(result: Result) -> bool:
+    """Whether its reply was so long that the record keeps too little to grade it again."""
+    reply = result.reply or {}
+    return reply.keys() == {"abridged"} and len(str(reply["abridged"])) >= _ABRIDGED
+
+
 def _regraded(record: Record, plan: Plan | None, run: Run, cases: list[Case]) -> Iterator[str]:
     stored = {result.id: result for result in run.results}
     if len(stored) < len(run.results):
@@ -128,6 +150,9 @@ def _regraded(record: Record, plan: Plan | None, run: Run, cases: list[Case]) ->
         judge(case, _exchange(stored.get(case.id)), terms, NO_SEARCH).result
         for case in tracked(cases, "Grading again")
     ]
+    for index, result in enumerate(again):
+        if (kept := stored.get(result.id)) and is_taken_on_trust(kept):
+            again[index] = replace(result, **{key: getattr(kept, key) for key in _OF_REPLY})
     if plan:
         verdict.hold_to_plan(plan, cases, again)
     for result in again:

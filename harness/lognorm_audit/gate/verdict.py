@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract.plans import Plan, Requirement
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Result, Verdict
 from lognorm_audit.contract.vectors import Case
+from lognorm_audit.corpus.kit_answers import implied
+from lognorm_audit.grading.judge import judge
+from lognorm_audit.grading.terms import Terms
 from lognorm_audit.support.errors import AuditError
 
 
@@ -40,6 +44,20 @@ def hold_to_plan(plan: Plan, cases: Sequence[Case], results: Sequence[Result]) -
             result.detail = result.detail or "said unsupported"
         if result.outcome == "fail":
             result.deviation = reasons.get(case.id) or reasons.get(case.key, "")
+
+
+def with_implied_outputs(case: Case, result: Result, terms: Terms) -> Result:
+    """The protocol has no GM, GSD or decision, so an adapter may leave them to be worked out.
+
+    The reply then lists them under `implied`, and the report says so.
+    """
+    reply = result.reply or {}
+    lacking = [name for name in case.required_outputs if name not in reply]
+    if reply.get("status") != "ok" or not (found := implied(case.request, reply, lacking)):
+        return result
+    completed = reply | found | {"implied": list(found)}
+    exchange = Exchange(completed, seconds=result.seconds, stderr=result.stderr)
+    return judge(case, exchange, terms).result
 
 
 def standings(plan: Plan, results: Sequence[Result]) -> list[RequirementResults]:

@@ -27,7 +27,13 @@ def data_uri(content: bytes) -> str:
 
 
 def read(path: Path) -> Stored:
-    """The record in a JSON file or in a page."""
+    """The record of a `check`, in a JSON file or in a page."""
+    content, page = opened(path)
+    return Stored(records.decode(content, str(path)), content, page)
+
+
+def opened(path: Path) -> tuple[bytes, str | None]:
+    """The JSON of any record, and the page that carried it."""
     try:
         with path.open("rb") as stream:
             content = _within_limit(stream.read(SIZE_LIMIT + 1), path)
@@ -37,7 +43,7 @@ def read(path: Path) -> Stored:
     if re.match(rb"(\xef\xbb\xbf)?\s*<", content):
         page = content.decode("utf-8-sig", errors="replace")
         content = _unpacked(page, path)
-    return Stored(records.decode(content, str(path)), content, page)
+    return content, page
 
 
 def _unpacked(page: str, path: Path) -> bytes:

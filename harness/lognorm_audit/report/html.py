@@ -8,15 +8,14 @@ from typing import Any
 
 import lognorm_fit
 from lognorm_audit.certify import ledger as certificates
-from lognorm_audit.contract import editions, plans, protocol, questions
+from lognorm_audit.contract import editions, protocol
 from lognorm_audit.contract.numbers import to_number
-from lognorm_audit.contract.record import KIT, SEVERITIES, Record, Result, Run, encode
+from lognorm_audit.contract.record import SEVERITIES, Record, Result, Run, encode
 from lognorm_audit.contract.transcripts import PAPERS
-from lognorm_audit.corpus import kit
-from lognorm_audit.gate import recheck, verdict
+from lognorm_audit.gate import proofs, recheck
 from lognorm_audit.grading.judge import stored_case
 from lognorm_audit.papers import ledger
-from lognorm_audit.report import carried, comparisons, tables
+from lognorm_audit.report import carried, tables, validation_page
 from lognorm_audit.report.digits_plot import digits_figures, runs_by_figure
 from lognorm_audit.report.figures import data_uri, short_label
 from lognorm_audit.report.page import render_page
@@ -52,15 +51,18 @@ def _render(record: Record, content: bytes, is_drawn: bool) -> str:
     if recheck.looks_edited(record):
         return render_page("edited.html", **context)
     record = tables.with_distinct_names(record)
-    context |= _shared(record, is_drawn) | {"edition": record.suite_edition}
+    # From edition 2, a kit's few cases have no plot.
+    has_plot = not (record.plan and record.plan.is_kit and record.suite_edition > 1)
+    context |= _shared(record, is_drawn and has_plot) | {"edition": record.suite_edition}
     if record.plan:
-        return render_page("validation.html", **context, **_validation(record, record.plan.text))
+        context |= validation_page.context(record, context["proofs"])
+        return render_page("validation.html", **context)
     return render_page("check.html", **context, **_exploration(record, is_drawn))
 
 
 def _shared(record: Record, is_drawn: bool) -> dict[str, Any]:
     graded = {r.id: r for run in record.runs for r in run.results if r.is_graded}
-    vectors = [r for r in graded.values() if not (r.is_fresh or KIT in r.flags)]
+    vectors = [r for r in graded.values() if not proofs.is_made_for_run(r.flags)]
     ledger_of_proofs = editions.kept(record.suite_edition, "certificates.json") or certificates.PATH
     return {
         "record": record,
@@ -72,25 +74,6 @@ def _shared(record: Record, is_drawn: bool) -> dict[str, Any]:
         "digits_plots": [data_uri(figure) for figure in digits_figures(record)]
         if is_drawn
         else [_NO_PLOT for _ in runs_by_figure(record)],
-    }
-
-
-def _validation(record: Record, plan_text: str) -> dict[str, Any]:
-    plan, run = plans.parse(plan_text), record.runs[0]
-    of_kit = [result for result in run.results if KIT in result.flags]
-    samples = {kit.sample_name(result.id): result.asked.sample for result in of_kit}
-    excused = {name for r in run.results if r.deviation for name in (r.id, stored_case(r).key)}
-    return {
-        "plan": plan,
-        "run": run,
-        "standings": verdict.standings(plan, run.results),
-        "of_kit": of_kit,
-        "of_corpus": [result for result in run.results if KIT not in result.flags],
-        "samples": {name: questions.sample_in_words(samples[name]) for name in sorted(samples)},
-        "sizes": [result.asked.sample.n for result in run.results],
-        "unused_deviations": [n for d in plan.deviations for n in d.cases if n not in excused],
-        "in_words": questions.in_words,
-        "compared": comparisons.rows,
     }
 
 

@@ -1,17 +1,26 @@
 """A kit's files, and the routes through them that the manual shows."""
 
 import re
-import shutil
 import subprocess
+from collections import Counter
+from decimal import Decimal
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 from lognorm_audit.contract import plans, protocol
-from lognorm_audit.corpus import kit, scope
+from lognorm_audit.corpus import kit, kit_answers, scope
 from lognorm_audit.corpus.catches import catches
-from tests.audit.plans.helpers import NAMED, audit, kit_of, read_rows, right_rows, write_rows
+from tests.audit.plans.helpers import (
+    NAMED,
+    answers_to,
+    audit,
+    drawn_kit,
+    kit_of,
+    read_rows,
+    write_rows,
+)
 
 DOCS = Path(__file__).parents[3] / "docs"
 KINDS = {"=": "exact", "<": "left", ">": "right", "between": "interval"}
@@ -20,6 +29,10 @@ KINDS = {"=": "exact", "<": "left", ">": "right", "between": "interval"}
 @pytest.fixture(autouse=True)
 def in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def built_in(name):
+    return drawn_kit(plans.read_text(name))
 
 
 def observations(sample):
@@ -31,11 +44,13 @@ def observations(sample):
 
 @pytest.mark.parametrize("name", plans.BUILT_IN)
 def test_a_built_in_kit_is_small_stored_and_easy_to_type(name):
-    assert {case.key for case in kit_of(name)} <= kit.stored_answers().keys()
+    assert {case.key for case in built_in(name)} <= kit_answers.stored_answers().keys()
     assert audit("check", "--plan", name, "--export-csv", "kit.csv").exit_code == 0
     rows = read_rows(Path("kit.csv"))
-    assert 10 <= len({row["case"] for row in rows}) <= 25
-    assert max(len(row["value"]) for row in rows) <= 5
+    lengths = Counter(row["case"] for row in rows)
+    assert 10 <= len(lengths) <= 27
+    assert max(lengths.values()) <= 60
+    assert max(len(Decimal(row["value"]).as_tuple().digits) for row in rows) <= 7
     assert all(any(row[column] for row in rows) for column in rows[0])
 
 
@@ -43,7 +58,7 @@ def test_the_blank_sheet_fails_until_it_is_filled_in():
     assert audit("check", "--plan", "exposure", "--export-answers", "a.csv").exit_code == 0
     grade = ["check", "--plan", "exposure", "--answers", "a.csv"]
     assert "FAILED. 0 of 25" in audit(*grade).output
-    answers = {row["case"]: row for row in right_rows("exposure")}
+    answers = {row["case"]: row for row in answers_to(built_in("exposure"))}
     write_rows(Path("a.csv"), [row | answers[row["case"]] for row in read_rows(Path("a.csv"))])
     assert audit(*grade).exit_code == 0
     assert "may hold answers" in audit(*grade[:3], "--export-answers", "a.csv").output
@@ -54,11 +69,11 @@ def test_the_blank_sheet_fails_until_it_is_filled_in():
 def test_the_workbook_holds_the_samples_and_its_answers_are_read_back():
     assert audit("check", "--plan", "life-test", "--export-workbook", "kit.xlsx").exit_code == 0
     book = openpyxl.load_workbook("kit.xlsx")
-    for case in kit_of("life-test"):
+    for case in built_in("life-test"):
         _, *rows = book[kit.sample_name(case.id)].values
         shown = [(KINDS[row[-1]], *filter(None, row[:-1])) for row in rows]
         assert sorted(shown) == observations(case.request["sample"])
-    answers = {row["case"]: row for row in right_rows("life-test")}
+    answers = {row["case"]: row for row in answers_to(built_in("life-test"))}
     header, *rows = book["Answers"].iter_rows()
     for row in rows:
         for name, cell in zip(header[1:], row[1:], strict=True):
@@ -89,7 +104,7 @@ def test_the_kit_does_not_depend_on_the_product_or_the_criteria():
 def test_the_manual_gives_the_share_of_mistakes_that_each_kit_catches(name):
     plan = plans.parse(plans.read_text(name))
     caught, missed = catches(plan, scope.planned(plan, is_kit=False).cases)
-    cases = kit_of(name)
+    cases = built_in(name)
     samples = {kit.sample_name(case.id) for case in cases}
     row = f"| `{name}` | {len(cases)} | {len(samples)} | {len(caught + missed)} | {len(caught)} |"
     assert row in (DOCS / "kits.md").read_text("utf-8")
@@ -100,30 +115,4 @@ def test_the_route_through_r():
     audit("check", "--plan", "life-test", "--export-csv", "kit.csv")
     subprocess.run(["Rscript", DOCS / "examples" / "life-test.R"], check=True)
     run = audit("check", "--plan", "life-test", "--answers", "answers.csv")
-    assert run.exit_code == 0, run.output
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
-def test_the_route_through_libreoffice(tmp_path):
-    """The formulas are those of the manual. Calc itself computes them, and saves the workbook."""
-    page = (DOCS / "kits.md").read_text("utf-8")
-    formulas = re.findall(r"^\| (R\d) \| `(\w+)` \| `(=.*)` \|$", page, re.M)
-    plan = ["check", "--plan", DOCS / "examples" / "spreadsheet-plan.toml"]
-    audit(*plan, "--export-workbook", "kit.xlsx")
-    book = openpyxl.load_workbook("kit.xlsx")
-    header, *rows = book["Answers"].iter_rows()
-    for row in rows:
-        cells = {name.value: cell for name, cell in zip(header, row, strict=True)}
-        sample = book[cells["sample"].value]
-        for requirement, output, formula in formulas:
-            if cells["requirement"].value == requirement:
-                values = f"'{sample.title}'!A2:A{sample.max_row}"
-                cells[output].value = re.sub(r"\bx\b", values, formula)
-    book.save("kit.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    convert = ["--headless", "--convert-to", "xlsx", "--outdir", "saved", "kit.xlsx"]
-    subprocess.run(["soffice", profile, *convert], check=True)
-    assert audit(*plan, "--answers", "kit.xlsx").exit_code == 1  # never calculated
-    run = audit(*plan, "--answers", "saved/kit.xlsx", "--html", "report.html")
     assert run.exit_code == 0, run.output

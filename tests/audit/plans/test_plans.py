@@ -4,9 +4,9 @@ import hashlib
 
 import pytest
 
-from lognorm_audit.contract import plans, record
+from lognorm_audit.contract import editions, plans, record
 from lognorm_audit.contract.record import Fresh
-from lognorm_audit.corpus import scope
+from lognorm_audit.corpus import kit_drawn, scope
 from lognorm_audit.support.errors import AuditError
 from tests.audit.plans.helpers import (
     NAMED,
@@ -28,7 +28,10 @@ FIRST = kit_of("nondetects")[0]
         ("digits = 4", 'digits = "four"', "acceptance, digits: Expected `float`"),
         ("digits = 4", "digits = nan", "acceptance, digits"),
         ("digits = 4", "digits = four", "'digits = four'"),
-        ("format = 1", "format = 2", "upgrade lognorm-audit"),
+        ("format = 1", "format = 3", "upgrade lognorm-audit"),
+        ("format = 1", "format = 2", "the table `range` is missing"),
+        ("format = 1", "format = 1\nseed = 2", "`seed` needs format = 2"),
+        ('"mle"', '"mle"\nas = "divisor"', "need format = 2"),
         ("format = 1", "", "the key `format` is missing"),
         ('version = "8.2"', "", "`version` must be given"),
         ('"LIMS"', '"\\u001b[2J"', "`name` holds a control character"),
@@ -63,8 +66,9 @@ def test_a_malformed_plan_is_refused_by_its_key(old, new, words):
 @pytest.mark.lengthy
 @pytest.mark.parametrize("name", plans.BUILT_IN)
 def test_float64_passes_each_built_in_plan(name, tmp_path):
-    run = audit("check", "--plan", name, "--digits", 9, "--json", tmp_path / "r.json")
-    assert run.exit_code == 0, run.output
+    digits = kit_drawn.SAFE_WITH_THRESHOLD if name == "threshold" else kit_drawn.SAFE_DIGITS
+    run = audit("check", "--plan", name, "--digits", digits, "--json", tmp_path / "r.json")
+    assert (run.exit_code, "GAP" in run.output, "Not proved" in run.output) == (0, False, False)
     assert audit("recheck", tmp_path / "r.json").exit_code == 0
 
 
@@ -78,7 +82,7 @@ def test_an_adapter_is_asked_the_kit_and_the_vectors_with_the_plans_conventions(
 
 @pytest.mark.lengthy
 def test_fresh_cases_ask_the_plans_questions():
-    plan = plans.parse(plans.read_text("basis-values"))
+    plan = plans.parse(editions.built_in_plan(1, "basis-values"))
     cases = [
         case for case in scope.planned(plan, False, Fresh(2, 7)).cases if "fresh" in case.flags
     ]

@@ -49,6 +49,7 @@ def test_a_certificate_is_proved_and_not_just_read(monkeypatch):
 def test_a_quick_look_is_no_pass(tmp_path, monkeypatch):
     corpus = qualification.vectors.Corpus([RIGHT], {}, {})
     monkeypatch.setattr(qualification.vectors, "load", lambda: corpus)
+    monkeypatch.setattr(qualification.kit_drawn, "of_built_in_plans", list)
     run = audit("qualify", "--every", 1000, "--html", tmp_path / "q.html")
     assert (run.exit_code, "INCOMPLETE" in run.output) == (2, True)
     assert "<strong>Incomplete" in (tmp_path / "q.html").read_text("utf-8")

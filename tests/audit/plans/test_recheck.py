@@ -4,15 +4,16 @@ import base64
 import hashlib
 import json
 import re
-from html import unescape
+import sys
 
 import msgspec
 import pytest
 
 from lognorm_audit.contract import record
 from lognorm_audit.report import carried, html
+from lognorm_audit.support.command_lines import join_command
 from tests.audit.gate.helpers import HERE, SELECT_PLAIN, adapter_option
-from tests.audit.plans.helpers import NAMED, audit, deviation, kit_of, right_rows, validate
+from tests.audit.plans.helpers import NAMED, audit, deviation, kit_of, right_rows, text, validate
 
 WRONG, OMITTED = kit_of("nondetects")[:2]
 FORMAT_1 = HERE / "frozen" / "record-1.json"
@@ -38,10 +39,6 @@ def edited(source, folder, edit, resealed=False):
     return path
 
 
-def text(page):
-    return " ".join(unescape(re.sub("<[^>]*>", " ", page.partition("<body>")[2])).split())
-
-
 def test_the_report_is_in_a_reviewers_order(folder):
     page = text((folder / "r.html").read_text("utf-8"))
     parts = [
@@ -51,12 +48,12 @@ def test_the_report_is_in_a_reviewers_order(folder):
         hashlib.sha256((folder / "answers.csv").read_bytes()).hexdigest(),
         "Required cases that have no answer: 1",
         "Requirements and their cases",
-        f"sigma {float(WRONG.expected['sigma']):.10g} 0.97",
+        "sigma 0.8381236277 0.838040 to 0.838207 0.97",
         "Failures with no accepted reason (1)",
         "Reason: <b>Never</b> used.",
         "Performed by",
         "The kit's samples S01 2.4, 0.8",
-        "25 of the graded cases are a kit's",
+        "25 of the 25 cases are proved",
     ]
     assert sorted(parts, key=page.index) == parts
 
@@ -89,6 +86,9 @@ EDITS = {
     "is not for LIMS 9": lambda _, run, __: run.update(version="9"),
     "the copy in the record": other_answers,
     "a kit is answered in a file": lambda _, run, __: run.update(files=[]),
+    f"{WRONG.id}: the record's certificate": lambda r, *_: r["plan"]["certificates"].update(
+        {WRONG.id: {"claim": "formula", "reason": ""}}
+    ),
     "format 1 had neither": lambda r, *_: r.update(format=1),
 }
 
@@ -109,6 +109,46 @@ def test_any_other_edit_breaks_the_checksum_and_renders_no_result(folder, tmp_pa
     assert "was edited" in page
     assert "passed" not in page
     assert "Signature" not in page
+
+
+@pytest.mark.parametrize(
+    ("added", "key"),
+    [
+        ('"approved": true, "seal"', "'approved'"),
+        ('"verdict": "passed", "verdict"', "'runs.0.verdict'"),
+        ('"waived": 1, "outcome"', "'runs.0.results.0.waived'"),
+    ],
+)
+def test_an_added_or_repeated_key_is_found(folder, tmp_path, added, key):
+    content = (folder / "r.json").read_text("utf-8")
+    (tmp_path / "r.json").write_text(content.replace(added.split()[-1], added, 1), "utf-8")
+    run = audit("recheck", tmp_path / "r.json")
+    assert (run.exit_code, f"the key {key} was added" in run.output) == (1, True), run.output
+
+
+@pytest.mark.lengthy
+def test_a_report_of_verify_is_rechecked(tmp_path):
+    (data := tmp_path / "data.txt").write_text("1\n2\n6\n")
+    page = tmp_path / "v.html"
+    audit("verify", data, "--model", "normal", "--claim", "mu=3.000", "--html", page)
+    run = audit("recheck", page, "--file", data)
+    assert (run.exit_code, "CONSISTENT" in run.output) == (0, True), run.output
+    page.write_text(page.read_text("utf-8").replace("3.000", "3.001"), "utf-8")
+    assert audit("recheck", page).exit_code == 1
+
+
+def test_a_record_whose_reply_was_abridged_is_consistent(tmp_path):
+    (adapter := tmp_path / "adapter.py").write_text(
+        "import json, sys\n"
+        "for line in sys.stdin:\n"
+        "    reply = dict(id=json.loads(line)['id'], status='ok', protocol=1, mu=1, sigma=1)\n"
+        "    print(json.dumps(reply | {'covariance': [0.5] * 9000}), flush=True)\n"
+    )
+    command = join_command([sys.executable, str(adapter)])
+    audit("check", "--command", command, *SELECT_PLAIN, "--json", tmp_path / "r.json")
+    assert list(record.read(tmp_path / "r.json").runs[0].results[0].reply) == ["abridged"]
+    run = audit("recheck", tmp_path / "r.json")
+    assert (run.exit_code, "rest on the checksum alone" in run.output) == (0, True), run.output
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from lognorm_audit.contract import plans
 from lognorm_audit.report import html
 from scripts import chromium
-from tests.audit.plans.helpers import audit, right_rows, validate
+from tests.audit.plans.helpers import answers_to, audit, drawn_kit, validate
 from tests.audit.records import HOSTILE, faulty_run, make_record
 
 pytestmark = pytest.mark.browser
@@ -76,7 +76,7 @@ def kit_page(tmp_path_factory):
     folder = tmp_path_factory.mktemp("kit")
     rows = [
         {name: 1.3 * x if isinstance(x, float) else x for name, x in row.items()}
-        for row in right_rows("life-test")
+        for row in answers_to(drawn_kit(plans.read_text("life-test")))
     ]
     validate(folder, rows, "--html", folder / "kit.html", plan=plans.read_text("life-test"))
     return folder / "kit.html"

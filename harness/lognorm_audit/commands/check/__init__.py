@@ -34,6 +34,11 @@ _NOT_REPEATED = ("names", "update_baseline", "json_file", "junit", "html", "verb
     help=f"Validate against a plan: a TOML file, or one of {', '.join(plans.BUILT_IN)}.",
 )
 @click.option(
+    "--previous",
+    type=FILE,
+    help="The record or report of an earlier validation, to show what has changed.",
+)
+@click.option(
     "--digits",
     type=Positive(0, MOST_DIGITS, min_open=True),
     metavar="N",
@@ -93,7 +98,9 @@ def command(context: click.Context, /, **_: Any) -> None:
 def _choose_seed(given: dict[str, Any]) -> None:
     """A seed that is not given is chosen here, and then counts as given."""
     if given["fresh"] is None and given["seed"] is not None:
-        raise AuditError("--seed chooses the cases of --fresh N, which is not given")
+        raise AuditError(
+            "--seed chooses the cases of --fresh N, which is not given. A kit's seed is in its plan"
+        )
     if given["fresh"] is not None and given["seed"] is None:
         if given["answers"] and not given["plan_source"]:
             raise AuditError("--fresh with --answers needs the --seed of the exported cases")

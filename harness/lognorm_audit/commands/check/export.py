@@ -8,6 +8,8 @@ from lognorm_audit.adapters import sheets
 from lognorm_audit.commands.check.options import Options
 from lognorm_audit.contract.plans import Plan
 from lognorm_audit.corpus import kit_files
+from lognorm_audit.gate import proofs
+from lognorm_audit.report import plan_summary
 from lognorm_audit.support.command_lines import join_command
 from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import write_atomically
@@ -36,24 +38,30 @@ def _check_holds_no_answers(path: Path | None) -> None:
         with path.open("rb") as stream:
             header = stream.readline(2000).decode(errors="replace").strip()
         columns = set(header.split(","))
-        if header and not {"case", "op"} <= columns <= {"sample", *sheets.CASE_COLUMNS}:
+        if header and not {"case", "op"} <= columns <= {
+            "sample",
+            *sheets.CASE_COLUMNS,
+            *kit_files.CASE_COLUMNS,
+        }:
             raise AuditError(f"{path} exists, and may hold answers; remove it or give another name")
 
 
 def _kit(options: Options, plan: Plan) -> Iterator[str]:
     _check_names(options)
     cases = options.scope().cases
+    certificates = proofs.certificates(cases)
     answers = options.export_workbook or options.export_answers or "answers.csv"
     grading = ["--plan", str(options.plan_source), "--answers", str(answers)]
     command = join_command(["lognorm-audit", "check", *grading, "--html", "report.html"])
     if options.export_csv:
         write_atomically(options.export_csv, kit_files.cases_csv(cases))
     if options.export_answers:
-        write_atomically(options.export_answers, kit_files.answers_csv(cases))
+        write_atomically(options.export_answers, kit_files.answers_csv(plan, cases))
     if options.export_workbook:
         write_atomically(options.export_workbook, kit_files.workbook(plan, cases, command))
     size = f"{len(cases)} questions about {len(kit_files.samples_of(cases))} samples"
     yield f"Wrote {size} to {', '.join(map(str, options.exports))}."
+    yield from plan_summary.before_the_run(plan, cases, certificates)
     if not (options.export_workbook or options.export_answers):
         yield "--export-answers FILE adds a sheet to fill in; --export-workbook FILE has both."
     if not plan.product.name:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from lognorm_audit.contract import plans
+from lognorm_audit.adapters import kit_origin, sheets
+from lognorm_audit.contract import editions, plans
 from lognorm_audit.contract.plans import Plan
 from lognorm_audit.contract.record import Fresh, Selection, StoredPlan
 from lognorm_audit.contract.rounding import Rounding
+from lognorm_audit.corpus import kit
 from lognorm_audit.corpus.scope import Scope, planned, selected
 from lognorm_audit.support.command_lines import files_named_in, split_command
 from lognorm_audit.support.errors import AuditError
@@ -21,6 +23,7 @@ class Options:
     commands: tuple[str, ...]
     answers: tuple[Path, ...]
     plan_source: str | None
+    previous: Path | None
     digits: float | None
     printed_digits: int | None
     printed_decimals: int | None
@@ -69,13 +72,28 @@ class Options:
     def stored_plan(self) -> StoredPlan | None:
         if self.plan_source is None:
             return None
-        text = plans.read_text(self.plan_source)
+        text = self._earlier_built_in_plan() or plans.read_text(self.plan_source)
         return StoredPlan(
             source=self.plan_source,
             text=text,
             sha256=hashlib.sha256(text.encode()).hexdigest(),
             is_kit=bool(self.answers or self.exports),
         )
+
+    @cached_property
+    def origin(self) -> kit_origin.Origin | None:
+        """What the answers to a plan say that they are for."""
+        if not (self.plan_source and self.answers):
+            return None
+        return kit_origin.read(sheets.read_content(self.answers[0]), str(self.answers[0]))
+
+    def _earlier_built_in_plan(self) -> str | None:
+        """A kit that was filled for the first edition's plan of this name is graded by that."""
+        if self.plan_source not in plans.BUILT_IN or not self.origin:
+            return None
+        text = editions.built_in_plan(1, self.plan_source)
+        keys = {case.key for case in kit.cases(plans.parse(text))} if text else set()
+        return text if keys.intersection(map(str.lower, self.origin.stated["case"])) else None
 
     @cached_property
     def plan(self) -> Plan | None:
@@ -90,7 +108,7 @@ class Options:
 
     def scope(self) -> Scope:
         if self.plan and self.stored_plan:
-            return planned(self.plan, self.stored_plan.is_kit, self.drawn)
+            return planned(self.plan, self.stored_plan.is_kit, self.drawn, digits=self.digits)
         return selected(self.selection, self.drawn)
 
     def check(self) -> None:
@@ -104,9 +122,11 @@ class Options:
             self._check_against(self.plan)
         elif self.export_answers or self.export_workbook:
             raise AuditError("--export-answers and --export-workbook write the kit of a --plan")
+        if self.previous and (self.exports or not self.plan):
+            raise AuditError("--previous compares two validations; it needs --plan, and no export")
         plan_file = plans.locate(self.plan_source) if self.plan_source else None
         adapters = [path for line in self.commands for path in files_named_in(split_command(line))]
-        inputs = [*self.answers, plan_file, *self.product_files, *adapters]
+        inputs = [*self.answers, self.previous, plan_file, *self.product_files, *adapters]
         check_paths(*self.reports, *self.exports, self.baseline, inputs=inputs)
 
     def _check_against(self, plan: Plan) -> None:

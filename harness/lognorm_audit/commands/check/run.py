@@ -4,12 +4,12 @@ from functools import partial
 from importlib import import_module
 
 from lognorm_audit.adapters.implementations import command_for, end_adapters_on_signals
+from lognorm_audit.commands.check import validation
 from lognorm_audit.commands.check.options import Options
-from lognorm_audit.contract.plans import Plan
-from lognorm_audit.contract.record import Evidence, Record, Run, encode
-from lognorm_audit.contract.vectors import Case
-from lognorm_audit.gate import evidence, runner, verdict
+from lognorm_audit.contract.record import Evidence, Record, encode
+from lognorm_audit.gate import evidence, proofs, runner, verdict
 from lognorm_audit.gate.baseline import Gate
+from lognorm_audit.grading.terms import Terms
 from lognorm_audit.report import plan_summary, summary
 from lognorm_audit.support.command_lines import split_command
 from lognorm_audit.support.errors import AuditError
@@ -25,7 +25,9 @@ def run(options: Options, command_line: str) -> int:
     timeout = options.timeout or runner.DEFAULT_TIMEOUT
     adapters = _adapters(options)
     product_files = [evidence.of_file("product", path) for path in options.product_files]
-    corpus, cases = options.scope()
+    earlier = validation.earlier(options)
+    corpus, cases = validation.scope(options)
+    certificates = proofs.certificates(cases) if plan else {}
 
     end_adapters_on_signals()
     # A file that cannot be read should stop the run before an adapter has taken its time.
@@ -39,7 +41,7 @@ def run(options: Options, command_line: str) -> int:
         runs[-1].files = files
     runs += from_files
     if plan:
-        _judge(plan, cases, runs[0], is_named=bool(adapters))
+        validation.judge(plan, cases, runs[0], Terms(asked, printed), is_adapter=bool(adapters))
         runs[0].files += product_files
     if gate:
         gate.apply(runs[0], corpus, f"{command_line} --update-baseline")
@@ -47,6 +49,8 @@ def run(options: Options, command_line: str) -> int:
 
     terms = (printed, options.drawn, options.selection, options.stored_plan)
     record = runner.make_record(runs, corpus, asked, timeout, command_line, *terms)
+    if plan:
+        record = validation.completed(record, certificates, earlier)
     _write_reports(record, options)
     if plan:
         plan_summary.show(plan, record, options.verbose)
@@ -77,13 +81,6 @@ def _adapters(options: Options) -> list[tuple[list[str], list[Evidence]]]:
     bundled = [(command_for(name), [evidence.of_bundled(name)]) for name in names]
     own = [(argv, evidence.of_command(argv)) for argv in map(split_command, options.commands)]
     return bundled + own
-
-
-def _judge(plan: Plan, cases: list[Case], run: Run, is_named: bool) -> None:
-    verdict.hold_to_plan(plan, cases, run.results)
-    run.verdict = verdict.verdict(plan, run.results)
-    if plan.product.name and not is_named:
-        run.name, run.version = plan.product.name, plan.product.version
 
 
 def _write_reports(record: Record, options: Options) -> None:
