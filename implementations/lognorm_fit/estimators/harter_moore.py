@@ -6,6 +6,7 @@ So the limit is located by Newton's method, uphill from the last iterate, and it
 the cycle's own equations stand still there.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,9 @@ import numpy as np
 
 from lognorm_fit.errors import CODE, OK, Reason, UnsupportedError
 from lognorm_fit.estimators.cycle import Cycle
+from lognorm_fit.estimators.harter_moore_tables import corrected_for_bias as corrected_for_bias
+from lognorm_fit.estimators.harter_moore_tables import variance_bounds as variance_bounds
+from lognorm_fit.likelihood.normal_sample import NormalSample
 from lognorm_fit.likelihood.transform import Transform
 from lognorm_fit.mle import existence, three_parameter, threshold_search
 from lognorm_fit.mle.known_parameters import Known
@@ -20,6 +24,7 @@ from lognorm_fit.mle.maximum import is_two_parameter, mle
 from lognorm_fit.mle.threshold_profile import Point, Profile
 from lognorm_fit.numerics.arrays import Real, anywhere, choose, everywhere
 from lognorm_fit.numerics.inputs import number, whole_number
+from lognorm_fit.parameters import PARAMETERS, checked
 from lognorm_fit.result import Estimate
 from lognorm_fit.sample import Observations
 
@@ -29,6 +34,14 @@ STILL = 1e-9  # the most that a further cycle may move the limit
 class _Rule(NamedTuple):
     tolerance: float
     max_steps: int
+    start: dict[str, float]
+
+    def first_cycle(
+        self, fixed: dict[str, float], transform: Transform, normal: NormalSample
+    ) -> Cycle:
+        """A starting value is set as a known one is, and then left free to move."""
+        cycle, zero = Cycle.start(self.start | fixed, transform, normal), 0 * normal.mean
+        return replace(cycle, fixed=fixed, mean=cycle.mean + zero, spread=cycle.spread + zero)
 
 
 def harter_moore(
@@ -37,6 +50,7 @@ def harter_moore(
     fixed: dict[str, float],
     tolerance: float = 1e-4,
     max_steps: int = 550,
+    start: Mapping[str, float] | None = None,
 ) -> Estimate:
     """The point to which the cycle of section 4 of either paper converges.
 
@@ -52,6 +66,9 @@ def harter_moore(
         threshold by no more than this share of its distance from the smallest observation.
     max_steps : int
         There is no estimate if the cycle needs more rounds than this.
+    start : mapping, optional
+        Starting values for any of the free parameters. From another start a free threshold may
+        reach another maximum, or none. If the sample is then modified, it starts from the bound.
 
     Returns
     -------
@@ -66,10 +83,12 @@ def harter_moore(
     >>> result.threshold, result.details["modified"], result.details["on_bound"]
     (1.0, True, True)
     """
-    rule = _Rule(number(tolerance, "tolerance"), whole_number(max_steps, "max_steps"))
+    start = {} if start is None else checked(start, PARAMETERS[model])
+    rule = _Rule(number(tolerance, "tolerance"), whole_number(max_steps, "max_steps"), start)
     if rule.tolerance <= 0:
         raise ValueError(f"tolerance must be positive, and {rule.tolerance} is not")
     _require_scheme(sample)
+    _require_start(sample, fixed, start)
     if is_two_parameter(model, fixed):
         return _without_threshold(sample, model, fixed, rule)
     estimate = _with_threshold(sample, fixed, rule)
@@ -95,6 +114,18 @@ def _require_scheme(sample: Observations) -> None:
         )
 
 
+def _require_start(sample: Observations, fixed: dict[str, float], start: dict[str, float]) -> None:
+    for name in start.keys() & fixed.keys():
+        raise ValueError(f"{name} cannot have a starting value, since it is fixed")
+    if "threshold" in start:
+        smallest = np.min(sample.left if len(sample.left) else sample.exact)
+        if start["threshold"] >= smallest:
+            raise ValueError(
+                f"the starting threshold {start['threshold']} is not below the smallest "
+                f"observation, {smallest}"
+            )
+
+
 def _without_threshold(
     sample: Observations, model: str, fixed: dict[str, float], rule: _Rule
 ) -> Estimate:
@@ -102,7 +133,8 @@ def _without_threshold(
     if not everywhere(exists := estimate.verdict == OK):
         return estimate.replaced(exists, sample, _without_threshold, model, fixed, rule)
     limit = estimate.solution
-    steps, _ = Cycle.start(fixed, limit.transform, limit.normal).run(*rule)
+    cycle = rule.first_cycle(fixed, limit.transform, limit.normal)
+    steps, _ = cycle.run(rule.tolerance, rule.max_steps)
     estimate.verdict = choose(steps > 0, OK, CODE[Reason.STEP_LIMIT])
     _require_still(Cycle(fixed, limit.normal, limit.mean, limit.spread), estimate.verdict)
     estimate.details = {"modified": False, "on_bound": False, "steps": steps}
@@ -122,7 +154,7 @@ def _modified(sample: Observations, fixed: dict[str, float], rule: _Rule) -> Est
         right=sample.right,
         right_counts=sample.right_counts,
     )
-    return _with_threshold(modified, fixed, rule, bound=exact[0])
+    return _with_threshold(modified, fixed, rule._replace(start={}), bound=exact[0])
 
 
 def _with_threshold(
@@ -139,11 +171,13 @@ def _with_threshold(
 
     def cycle_from(distance: Real) -> Cycle:
         transform = Transform(0.0, distance, -distance)
-        cycle = Cycle.start(fixed, transform, transform.apply(measured))
+        cycle = rule.first_cycle(fixed, transform, transform.apply(measured))
         return replace(cycle, sample=measured, distance=distance, least=least)
 
     start = _first_distance(measured, fixed) if least is None else least
-    steps, distance = cycle_from(start).run(*rule)
+    if "threshold" in rule.start:
+        start = profile.edge - rule.start["threshold"]
+    steps, distance = cycle_from(start).run(rule.tolerance, rule.max_steps)
     verdict = choose(
         steps > 0, choose(distance > 0, OK, CODE[Reason.SPIKE]), CODE[Reason.STEP_LIMIT]
     )

@@ -6,6 +6,7 @@ are to each other, so work is done in the index t = ln(1 + abs(shape) * span / (
 It falls as tau rises. In it, ln(shape * x + tau) is the `y` of `Logged` plus a constant.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,15 @@ from lognorm_fit.result import Estimate
 from lognorm_fit.sample import Observations, as_sample
 
 
-def komori_hirose(sample: Observations, model: str, fixed: dict[str, float]) -> Estimate:
-    """The algorithm of their section 3: bisection for tau at each shape, in steps of 0.05.
+def komori_hirose(
+    sample: Observations,
+    model: str,
+    fixed: dict[str, float],
+    step: float = 0.05,
+    min_shape: float = -6,
+    max_shape: float = 6,
+) -> Estimate:
+    """The algorithm of their section 3: bisection for tau at each shape of a walk.
 
     Parameters
     ----------
@@ -32,6 +40,9 @@ def komori_hirose(sample: Observations, model: str, fixed: dict[str, float]) -> 
     model : {"lognormal3", "extended"}
     fixed : dict
         Must be empty.
+    step, min_shape, max_shape : float
+        The shapes are the multiples of the step between these two. The defaults are the paper's.
+        It also has tolerances for the bisection, which here runs to the last bit.
 
     Returns
     -------
@@ -45,7 +56,10 @@ def komori_hirose(sample: Observations, model: str, fixed: dict[str, float]) -> 
     >>> print(f"{fit([2, 3, 4, 5, 7, 9, 15], 'extended', 'komori-hirose').shape:.6f}")
     0.915132
     """
-    return shape_walk.estimate(sample, model, _walk)
+    signed = shape_walk.signed_shapes(step, min_shape, max_shape)
+    if np.count_nonzero((signed >= 0) | (model == "extended")) < 2:
+        raise ValueError(f"min_shape and max_shape leave {model} no whole step to walk")
+    return shape_walk.estimate(sample, model, partial(_walk, signed))
 
 
 def objective(data: Any, shape: float, tau: float) -> float:
@@ -311,14 +325,16 @@ def _bisect(side: Profile, rows: Array, shapes: Array, sign_only: bool) -> tuple
     return t, signs
 
 
-def _walk(side: Profile) -> tuple[Point, bool]:
+def _walk(signed: Array, side: Profile) -> tuple[Point, bool]:
+    sizes = np.sort(abs(signed[side.side * signed >= 0]))
+    zeros = np.count_nonzero(sizes == 0)  # 1 if the walk starts at the normal limit
     # A line for each shape and a column for each sample.
-    shapes, rows = np.meshgrid(SHAPES[1:], side.rows, indexing="ij")
-    t, signs = np.zeros((2, len(SHAPES), rows.shape[1]))
-    signs[0] = shape_walk.slope_at_zero(side)
+    shapes, rows = np.meshgrid(sizes[zeros:], side.rows, indexing="ij")
+    t, signs = np.zeros((2, len(sizes), rows.shape[1]))
+    signs[:zeros] = shape_walk.slope_at_zero(side)
     for cut in blocks(rows.size, side.data.entries):
         found = _bisect(side, rows.flat[cut], shapes.flat[cut], sign_only=True)
-        t[1:].flat[cut], signs[1:].flat[cut] = found
+        t[zeros:].flat[cut], signs[zeros:].flat[cut] = found
     steps, rows = shape_walk.turns(signs)
     u = side.columns(side.data.exact, rows)
 
@@ -327,4 +343,7 @@ def _walk(side: Profile) -> tuple[Point, bool]:
         covariance, ratio = _slope_terms(side.shares, Logged.at(u, t))
         return np.sqrt(covariance / ratio), t
 
-    return shape_walk.refine(side, rows, t[steps, rows], t[steps + 1, rows], solve), False
+    is_short = not zeros or bool(
+        sizes[-1] < SHAPES[-1]
+    )  # so it cannot say that there is no maximum
+    return shape_walk.refine(side, rows, t[steps, rows], t[steps + 1, rows], solve), is_short

@@ -1,9 +1,9 @@
 """The walk along the shape that Komori and Hirose's and Munro and Wixley's procedures share.
 
-At each shape, from 0 out to 6 in steps of 0.05, a procedure maximises the likelihood in its own
-way. A maximum is seen where the slope of the resulting profile is positive at one shape and not at
-the next, so one that is narrower than a step can be missed. Negative shapes are walked as the
-positive shapes of the mirrored sample.
+At each shape, by default from 0 out to 6 in steps of 0.05, a procedure maximises the likelihood in
+its own way. A maximum is seen where the slope of the resulting profile is positive at one shape and
+not at the next, so one that is narrower than a step can be missed. Negative shapes are walked as
+the positive shapes of the mirrored sample.
 """
 
 from collections.abc import Callable
@@ -16,13 +16,29 @@ from lognorm_fit.mle import existence, three_parameter
 from lognorm_fit.mle.threshold_profile import Point, Profile
 from lognorm_fit.numerics import roots
 from lognorm_fit.numerics.arrays import Array, Real, at_least, at_most, choose, everywhere
+from lognorm_fit.numerics.inputs import number
 from lognorm_fit.numerics.normal import LOG_ROOT_TWO_PI
 from lognorm_fit.result import Estimate
 from lognorm_fit.sample import Observations
 
 SHAPES = np.arange(121) / 20
+FINEST, WIDEST, LONGEST = 1e-4, 12, 10_000  # limits on the step, the shape and the count of steps
 
-Walk = Callable[[Profile], tuple[Point, Real]]  # the maxima it saw, and where it broke down
+Walk = Callable[[Profile], tuple[Point, Real]]  # the maxima it saw, and where it stopped short
+
+
+def signed_shapes(step: float, min_shape: float, max_shape: float) -> Array:
+    """The multiples of `step` in a range, whose ends count as multiples within rounding."""
+    step = number(step, "step")
+    low, high = number(min_shape, "min_shape"), number(max_shape, "max_shape")
+    if step < FINEST:
+        raise ValueError(f"step {step} is below the least allowed, {FINEST}")
+    if low >= high or max(-low, high) > WIDEST:
+        raise ValueError(f"min_shape {low} and max_shape {high} are not a range within ±{WIDEST}")
+    first, last = np.round([low / step, high / step], 9)
+    if last - first > LONGEST:
+        raise ValueError(f"step {step} gives the walk more than {LONGEST} steps")
+    return np.arange(int(np.ceil(first)), int(np.floor(last)) + 1) / (1 / step)
 
 
 def estimate(sample: Observations, model: str, walk: Walk) -> Estimate:

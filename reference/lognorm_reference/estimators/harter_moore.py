@@ -12,10 +12,15 @@ tau is held as its gap below the smallest observation, which can be far too smal
 """
 
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
 from lognorm_reference.errors import NoEstimateError, Reason, UnsupportedError
+from lognorm_reference.estimators.harter_moore_tables import (
+    corrected_for_bias as corrected_for_bias,
+)
+from lognorm_reference.estimators.harter_moore_tables import variance_bounds as variance_bounds
 from lognorm_reference.estimators.order_statistics import limits_are_outermost
 from lognorm_reference.mle import known_threshold, mle, two_parameter
 from lognorm_reference.mle.definition import fit_at_maximum
@@ -35,16 +40,17 @@ from lognorm_reference.numerics.precision import (
     searching,
     working,
 )
-from lognorm_reference.parameters import PARAMETERS, Fixed, reals
+from lognorm_reference.parameters import PARAMETERS, Fixed, read, reals
 from lognorm_reference.sample import Sample, guard_digits
 
 CYCLE_DIGITS = 15  # beyond the tolerance
 FARTHEST = 1e40  # times the range: a threshold beyond this is the normal limit
+FARTHEST_START = 10**12  # times the size of the data: from further out the cycle takes minutes
 NEARLY_NORMAL = 1000  # times the range: beyond this the profile turns once at most
 
 
 def mu_equation(y: Normal, mu: Real, sigma: Real) -> Real:
-    """(2.3), times sigma. Erratum: the normal paper's (3.2) has a stray factor z2."""
+    """(2.3), times sigma. Transcription: the normal paper's (3.2) has a stray factor z2."""
     sum_z = y.n * (y.mean - mu) / sigma
     return sum_z + sum(term for _, _, term in _censored_terms(y.censored, mu, sigma))
 
@@ -87,6 +93,7 @@ def harter_moore(
     digits: int,
     tolerance: Any = 1e-4,
     max_steps: Any = 550,
+    start: Any = None,
 ) -> dict[str, Any]:
     """The point to which Harter and Moore's cycle converges.
 
@@ -102,6 +109,9 @@ def harter_moore(
         The largest relative change at which two steps agree.
     max_steps : int
         A cycle that has not converged by then gives no estimate.
+    start : mapping, optional
+        The initial estimates of some or all of the free parameters. With a free threshold they
+        decide which maximum is reached, if any. The modified sample does not use them.
 
     Returns
     -------
@@ -120,18 +130,19 @@ def harter_moore(
     if tolerance <= 0:
         raise ValueError(f"tolerance must be positive, not {show(tolerance)}")
     _check_scheme(sample)
+    initial = _initial_estimates(start, sample, model, fixed)
     if len(fixed) == len(PARAMETERS[model]):
         return mle(sample, model, fixed, digits) | _details(0)
     cycle = Cycle(model, fixed, tolerance, max_steps)
     if not has_free_threshold(model, fixed):
-        return cycle.fit_two_parameters(sample, digits)
-    if result := cycle.fit_three_parameters(sample, digits):
+        return cycle.fit_two_parameters(sample, digits, initial)
+    if result := cycle.fit_three_parameters(sample, digits, initial):
         return result
     if len(sample.exact) < 2:
         raise NoEstimateError(Reason.UNDEFINED)
     (bound, ties), *rest = sample.exact
     left = [(rest[0][0], ties + sum(count for _, count in sample.left))]
-    return cycle.fit_three_parameters(Sample(rest, left, sample.right), digits, bound)
+    return cycle.fit_three_parameters(Sample(rest, left, sample.right), digits, {}, bound)
 
 
 class Cycle(NamedTuple):
@@ -174,25 +185,28 @@ class Cycle(NamedTuple):
         new_sigma = self.solve_sigma(y, lambda _: new_mu, sigma)
         return new_mu, new_sigma, max(abs(new_mu - mu), abs(new_sigma - sigma)) / new_sigma
 
-    def start(self, y: Normal) -> tuple[Real, Real]:
-        """The moments of the exact values. The paper leaves the choice open."""
-        given, sd = reals(self.fixed), mp.sqrt(y.variance)
+    def start(self, y: Normal, initial: Fixed | None = None) -> tuple[Real, Real]:
+        """The paper leaves the choice open. Ours is the moments of the exact values."""
+        given, sd = reals({**self.fixed, **(initial or {})}), mp.sqrt(y.variance)
         tied = sd <= mp.eps * 16 * abs(y.mean)
         return given.get("mu", y.mean), given.get("sigma", mpf(1) if tied else sd)
 
-    def iterate_two(self, y: Normal) -> tuple[int, Real, Real]:
+    def iterate_two(self, y: Normal, initial: Fixed) -> tuple[int, Real, Real]:
         """The number of steps, and the last mu and sigma."""
-        mu, sigma = self.start(y)
+        mu, sigma = self.start(y, initial)
         for steps in range(1, self.max_steps + 1):
             mu, sigma, change = self.step(y, mu, sigma)
             if change <= real(self.tolerance):
                 return steps, mu, sigma
         raise NoEstimateError(Reason.STEP_LIMIT)
 
-    def iterate_three(self, x: "Offsets") -> tuple[int, Real]:
+    def iterate_three(self, x: "Offsets", initial: Fixed) -> tuple[int, Real]:
         """The number of steps, and the last gap."""
         gap = x.least_gap or x.median
-        mu, sigma = self.start(x.logarithms(gap))
+        if "threshold" in initial:
+            gap = real(difference(x.edge, initial["threshold"]))
+        with extra_digits(mp.log10(gap / x.span) if initial else 0):
+            mu, sigma = self.start(x.logarithms(gap), initial)
         for steps in range(1, self.max_steps + 1):
             with extra_digits(mp.log10(gap / x.span)):
                 mu, sigma, change = self.step(x.logarithms(gap), mu, sigma)
@@ -232,28 +246,28 @@ class Cycle(NamedTuple):
             raise NoEstimateError(Reason.NORMAL_LIMIT)
         return x.least_gap if direction else gap
 
-    def fit_two_parameters(self, sample: Sample, digits: int) -> dict[str, Any]:
+    def fit_two_parameters(self, sample: Sample, digits: int, initial: Fixed) -> dict[str, Any]:
         """With no threshold to estimate."""
         guard = guard_digits(sample, self.model, self.fixed)
 
         def compute() -> dict[str, Any]:
             y = known_threshold.check_exists(sample, self.model, self.fixed)
             with searching(self.digits()):
-                steps, mu, sigma = self.iterate_two(y)
+                steps, mu, sigma = self.iterate_two(y, initial)
             free = self.limit(y, mu, sigma)
             return fit_at_maximum(sample, self.model, self.fixed, free) | _details(steps)
 
         return dict(confirm(compute, digits, guard))
 
     def fit_three_parameters(
-        self, sample: Sample, digits: int, bound: Exact | None = None
+        self, sample: Sample, digits: int, initial: Fixed, bound: Exact | None = None
     ) -> dict[str, Any]:
         """With a free threshold, at most `bound`. Empty if it runs to the smallest observation."""
         if "sigma" not in self.fixed:
             check_spread(sample)
         guard = guard_digits(sample, self.model, self.fixed)
         with working(self.digits(), guard):
-            steps, last_gap = self.iterate_three(x := Offsets(sample, self.fixed, bound))
+            steps, last_gap = self.iterate_three(x := Offsets(sample, self.fixed, bound), initial)
             if last_gap < x.spike:
                 return {}
 
@@ -311,6 +325,20 @@ def _check_scheme(sample: Sample) -> None:
         raise UnsupportedError(
             "harter-moore needs exact values with at most one limit at or beyond each end"
         )
+
+
+def _initial_estimates(start: Any, sample: Sample, model: str, fixed: Fixed) -> Fixed:
+    initial = read({} if start is None else start, PARAMETERS[model], complete=False)
+    if known := [name for name in initial if name in fixed]:
+        raise ValueError(f"{known[0]} is fixed, so it takes no starting value")
+    if "threshold" in initial:
+        edge, size = min(sample.upper_ends()), max(abs(Fraction(x)) for x in sample.values())
+        if not 0 < difference(edge, initial["threshold"]) <= FARTHEST_START * (size or 1):
+            raise ValueError(
+                f"the threshold must start below the smallest observation, {show(edge)}, "
+                f"by at most {FARTHEST_START:g} times the size of the data"
+            )
+    return initial
 
 
 def _details(steps: int, modified: bool = False, on_bound: bool = False) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from typing import Any
 
 from lognorm_reference.errors import NoEstimateError, Reason
 from lognorm_reference.estimators import shape_walk
-from lognorm_reference.estimators.shape_walk import Stage, Values
+from lognorm_reference.estimators.shape_walk import LARGEST_SHAPE, STEP, Grid, Stage, Values
 from lognorm_reference.numerics import roots
 from lognorm_reference.numerics.context import mp, mpf
 from lognorm_reference.numerics.inputs import Real, exact, real, show
@@ -113,13 +113,24 @@ def _logs_and_reciprocals(x: Values, shape: Real, tau: Real) -> tuple[list[Real]
     return [mp.ln(d) for d in ds], [mp.one / d for d in ds]
 
 
-def komori_hirose(sample: Sample, model: str, fixed: Any, digits: int) -> dict[str, Any]:
-    """The highest maximum of F(shape, tau_0) that the walk in steps of 0.05 meets.
+def komori_hirose(
+    sample: Sample,
+    model: str,
+    fixed: Any,
+    digits: int,
+    step: Any = STEP,
+    min_shape: Any = -LARGEST_SHAPE,
+    max_shape: Any = LARGEST_SHAPE,
+) -> dict[str, Any]:
+    """The highest maximum of F(shape, tau_0) that the walk meets.
 
     Parameters
     ----------
     sample, model, fixed, digits
         As `fit` passes them, already checked. The sample must be complete.
+    step, min_shape, max_shape : number
+        The walk visits the multiples of their delta lambda in this range. Their other constants
+        only set the accuracy of tau_0, which `digits` does here.
 
     Returns
     -------
@@ -133,7 +144,8 @@ def komori_hirose(sample: Sample, model: str, fixed: Any, digits: int) -> dict[s
     >>> nstr(fit([1, 3, 4, 5, 6, 8, 12], "lognormal3", "komori-hirose", digits=6).sigma)
     '0.374094'
     """
-    return shape_walk.primary_maximum(sample, model, digits, stage)
+    grid = Grid.read(step, min_shape, max_shape)
+    return shape_walk.primary_maximum(sample, model, digits, stage, grid)
 
 
 def objective(data: Any, shape: Any, tau: Any, *, digits: int = 50) -> Real:
@@ -228,7 +240,9 @@ def tau_bracket(data: Any, shape: Any, *, digits: int = 50) -> tuple[Real, Real]
     """
 
     def bracket(x: Values, shape: Real) -> list[Scaled]:
-        return [_unshifted(x, shape, tau) for tau in (mp.zero, tau_upper(shape, x.mean, 0))]
+        extreme, width = real(x.extreme), tau_upper(shape, x.mean, 0)
+        upper = tau_upper(shape, extreme + x.mean, extreme)
+        return [_unshifted(x, shape, mp.zero), Scaled(upper, width)]
 
     lower, upper = _at_shape(data, shape, digits, bracket)
     return lower, upper

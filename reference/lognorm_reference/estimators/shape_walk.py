@@ -1,7 +1,8 @@
 """The walk along the shape that Komori and Hirose use for both their methods (their section 4).
 
-The shape goes out from 0 in steps of 0.05, as far as 6. A maximum shows as a step over which the
-slope of the profile turns from rising to falling; one that hides inside a step is missed.
+With their constants, the shape goes out from 0 in steps of 0.05, as far as 6. A maximum shows as a
+step over which the slope of the profile turns from rising to falling; one that hides inside a step
+is missed.
 """
 
 from collections.abc import Callable, Iterable
@@ -9,6 +10,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
+from math import ceil, floor
 from typing import Any, NamedTuple
 
 from lognorm_reference.errors import NoEstimateError, Reason, UnsupportedError
@@ -16,7 +18,7 @@ from lognorm_reference.mle.definition import fit_at_maximum, highest
 from lognorm_reference.mle.existence import why_no_maximum
 from lognorm_reference.numerics import roots
 from lognorm_reference.numerics.context import mp, mpf
-from lognorm_reference.numerics.inputs import Real, difference, real
+from lognorm_reference.numerics.inputs import Real, difference, exact, real, show
 from lognorm_reference.numerics.precision import (
     Scaled,
     confirm,
@@ -26,9 +28,41 @@ from lognorm_reference.numerics.precision import (
 )
 from lognorm_reference.sample import Sample, guard_digits
 
-STEPS_PER_UNIT = 20
-LARGEST_SHAPE = 6
+STEP, LARGEST_SHAPE = 0.05, 6  # the paper's
+LEAST_STEP, FARTHEST_SHAPE, MOST_STEPS = Fraction(1, 10_000), 12, 10_000  # that may be chosen
 WALK_DIGITS = 15  # for the sign of the slope; the signs about a maximum are confirmed later
+
+
+class Grid(NamedTuple):
+    """The walk visits the multiples of `step` from `least` to `greatest`."""
+
+    step: Fraction
+    least: Fraction
+    greatest: Fraction
+
+    @classmethod
+    def read(cls, step: Any, min_shape: Any, max_shape: Any) -> "Grid":
+        """A float stands for the decimal that it prints as, so 0.85 is a multiple of 0.05."""
+        given = {"step": step, "min_shape": min_shape, "max_shape": max_shape}
+        values = (exact(value, name) for name, value in given.items())
+        grid = cls(*(Fraction(str(value)) for value in values))
+        if grid.step < LEAST_STEP:
+            raise ValueError(f"step must be at least {show(LEAST_STEP)}, not {show(grid.step)}")
+        if not -FARTHEST_SHAPE <= grid.least < grid.greatest <= FARTHEST_SHAPE:
+            raise ValueError(
+                f"min_shape must be below max_shape, and both within ±{FARTHEST_SHAPE}"
+            )
+        if grid.greatest - grid.least > MOST_STEPS * grid.step:
+            raise ValueError(f"the walk must take at most {MOST_STEPS} steps")
+        return grid
+
+    def shapes(self, side: int) -> list[Fraction]:
+        """Those on one side of 0, going outwards."""
+        multiples = range(ceil(self.least / self.step), floor(self.greatest / self.step) + 1)
+        return [k * self.step for k in multiples[::side] if side * k >= 0]
+
+
+PAPERS_GRID = Grid.read(STEP, -LARGEST_SHAPE, LARGEST_SHAPE)
 
 
 class Values:
@@ -66,12 +100,17 @@ class Stage(NamedTuple):
 Solver = Callable[[Values, Real, Stage], Stage]  # the stage at a shape, from an earlier stage
 
 
-def primary_maximum(sample: Sample, model: str, digits: int, solve: Solver) -> dict[str, Any]:
+def primary_maximum(
+    sample: Sample, model: str, digits: int, solve: Solver, grid: Grid = PAPERS_GRID
+) -> dict[str, Any]:
     """Walk on each side, refine each turn with the same solver, and keep the highest."""
     guard = guard_digits(sample, model, {})
     sides = [1, -1] if model == "extended" else [1]
+    walked = [side for side in sides if len(grid.shapes(side)) > 1]
+    if not walked:
+        raise ValueError(f"no whole step between min_shape and max_shape is open to {model}")
     with working(WALK_DIGITS, guard + 10):
-        walks = {side: walk(Values(sample, side), side, solve) for side in sides}
+        walks = {side: walk(Values(sample, side), side, solve, grid) for side in walked}
 
     def compute() -> dict[str, Any]:
         fits = [
@@ -81,23 +120,26 @@ def primary_maximum(sample: Sample, model: str, digits: int, solve: Solver) -> d
             if side * inner.slope > 0 >= side * outer.slope
         ]
         falling = [_falls_at_first(stages, side) for side, stages in walks.items()]
-        if falling == [True, True]:
+        first = walks[walked[0]][0]
+        if model == "extended" and all(falling) and first.shape == first.slope == 0:
             fits.append(_fit(sample, model, _normal_stage(Values(sample, 1))))
         if fits:
             return dict(highest(fits, lambda fit: fit["loglik"].value))
-        if any(abs(stages[-1].shape) < LARGEST_SHAPE for stages in walks.values()):
-            raise NoEstimateError(Reason.STEP_LIMIT)
+        reached = [abs(stages[-1].shape) for stages in walks.values()]
+        if walked != sides or first.shape or min(reached) < LARGEST_SHAPE:
+            raise NoEstimateError(Reason.STEP_LIMIT)  # a maximum may lie where the walk did not go
         raise NoEstimateError(why_no_maximum(model, falling[0]))
 
     return dict(confirm(compute, digits, guard))
 
 
-def walk(x: Values, side: int, solve: Solver) -> list[Stage]:
+def walk(x: Values, side: int, solve: Solver, grid: Grid = PAPERS_GRID) -> list[Stage]:
     """The stages on one side, as far as the solver gets."""
-    stages = [_normal_stage(x)]
+    stages, stage = [], _normal_stage(x)
     with suppress(NoEstimateError):
-        for k in range(1, STEPS_PER_UNIT * LARGEST_SHAPE + 1):
-            stages.append(solve(x, mpf(side * k) / STEPS_PER_UNIT, stages[-1]))
+        for shape in grid.shapes(side):
+            stage = solve(x, real(shape), stage) if shape else stage
+            stages.append(stage)
     return stages
 
 

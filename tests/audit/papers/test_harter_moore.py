@@ -5,14 +5,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lognorm_audit.contract.transcripts import PAPERS
+from lognorm_audit.contract.transcripts import PAPERS, Statistic
 from lognorm_audit.papers.harter_moore import corrected_for_bias, variance_bounds
 from lognorm_audit.papers.recompute import POPULATIONS
 from lognorm_audit.papers.studies import stored
 from lognorm_fit import fit_many
+from lognorm_fit.estimators import harter_moore_tables as in_float64
+from lognorm_reference.estimators import harter_moore_tables as in_reference
 
 TRUTH = {"mu": 50.0, "sigma": 4.0}
 LOGNORMAL = POPULATIONS["lognormal3"]
+both_libraries = pytest.mark.parametrize(
+    "tables", [in_float64, in_reference], ids=["float64", "reference"]
+)
 
 
 @pytest.mark.parametrize("known", [None, "mu", "sigma"])
@@ -30,6 +35,21 @@ def test_the_correction_removes_the_bias(n, left, right, known):
         assert TRUTH["sigma"] - fits.sigma.mean() > 2 * allowed[1]
 
 
+@both_libraries
+def test_every_mean_is_the_papers_unless_the_ledger_doubts_it(audit, tables):
+    cells = [c for c in audit.sampled if "-normal/" in c.table and c.column.startswith("mean_")]
+    assert len(cells) == 4 * len(in_float64.MEANS) == 220
+    for cell in cells:
+        n = 10 if cell.table.endswith("2") else 20
+        left, right = (round(n * float(cell.keys[q])) for q in ("q1", "q2"))
+        mean = float(entry.corrected if (entry := audit.erratum(cell)) else cell.read)
+        [name], known = Statistic.parse(cell.column)[1:3]
+        for sign, censored in [(1, (left, right))] + [(-1, (right, left))] * (left < right):
+            mu, sigma = map(float, tables.corrected_for_bias(5, 2, n, *censored, *known))
+            assert (sign * (5 - mu) if name == "mu" else 2) / sigma == pytest.approx(mean)
+            assert all({"mu": mu - 5, "sigma": sigma - 2}[kept] == 0 for kept in known)
+
+
 def test_a_doubted_mean_is_replaced_by_ours():
     """Table 2 reads -0.57 and .61 in this row, and the ledger has 0.51 for the second."""
     assert corrected_for_bias(0, 0.51, 10, right=8) == pytest.approx((0.57, 1))
@@ -43,27 +63,32 @@ def test_a_doubted_mean_is_replaced_by_ours():
         ({"n": 20, "right": 3}, "no row for 0 and 3 censored of 20"),
         ({"n": 10, "right": 9}, "two values must be left"),
         ({"n": 10, "known": "threshold"}, "known must be"),
+        ({"n": 10, "left": -1}, "left"),
+        ({"n": 10, "sigma": 0}, "sigma must be positive"),
+        ({"n": 10, "mu": float("nan")}, "finite"),
     ],
 )
-def test_a_design_outside_the_tables_is_refused(arguments, complaint):
+@both_libraries
+def test_a_design_outside_the_tables_is_refused(tables, arguments, complaint):
     with pytest.raises(ValueError, match=complaint):
-        corrected_for_bias(0, 1, **arguments)
+        tables.corrected_for_bias(**{"mu": 0, "sigma": 1} | arguments)
 
 
-def test_the_bias_of_sigma_is_about_one_over_the_number_uncensored(audit):
-    """Their conclusion (4), in our rerun of Tables 2 and 3."""
-    cells = [c for c in audit.sampled if "-normal/" in c.table and c.column == "mean_sigma"]
-    assert len(cells) == 55
-    for cell, rerun in stored.read(PAPERS).reruns(cells).items():
-        n = 10 if cell.table.endswith("2") else 20
-        m = n * (1 - float(cell.keys["q1"]) - float(cell.keys["q2"]))
-        assert 0.7 < (1 - rerun.study.value) * m < 1.1
+@both_libraries
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [({"ties": 0}, "ties"), ({"left": 4, "right": 5}, "no value"), ({"known": ["tau"]}, "tau")],
+)
+def test_impossible_bounds_are_refused(tables, arguments, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        tables.variance_bounds(LOGNORMAL, 10, **arguments)
 
 
-def test_the_bounds_are_neighbouring_rows_of_their_table_1():
-    bounds = variance_bounds(LOGNORMAL, 100, left=1, right=50)
+@both_libraries
+def test_the_bounds_are_neighbouring_rows_of_their_table_1(tables):
+    bounds = tables.variance_bounds(LOGNORMAL, 100, left=1, right=50)
     assert bounds["threshold"] == pytest.approx((0.25148672, 0.52524255), abs=2e-8)
-    assert variance_bounds(LOGNORMAL, 100, ties=2, known=["mu", "sigma"]) == {
+    assert tables.variance_bounds(LOGNORMAL, 100, ties=2, known=["mu", "sigma"]) == {
         "threshold": pytest.approx((0.008, 0.26472094), abs=1e-8)
     }
 

@@ -117,7 +117,8 @@ def wrong_in(index):
 def test_a_wrong_equation_gives_no_answer(module, function, spoil, monkeypatch, two_runs):
     right = getattr(module, function)
     monkeypatch.setattr(module, function, lambda *at: spoil(right(*at)))
-    monkeypatch.setattr(shape_walk, "LARGEST_SHAPE", 1)
+    shapes = shape_walk.Grid.shapes
+    monkeypatch.setattr(shape_walk.Grid, "shapes", lambda *of: shapes(*of)[:21])  # to save time
     method = "komori-hirose" if module is kh else "munro-wixley"
     with pytest.raises(ArithmeticError):
         fit(VALUES, "lognormal3", method, digits=15)
