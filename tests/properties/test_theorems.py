@@ -5,9 +5,13 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
+from mpmath import mp, mpf
+from scipy.special import ndtri
 
+import lognorm_fit
+from lognorm_audit.papers import data_set
 from tests.properties.strategies import (
     both_libraries,
     floats,
@@ -20,6 +24,8 @@ from tests.properties.strategies import (
 )
 
 pytestmark = both_libraries()
+
+BEARINGS = [float(value) for value in data_set("komori-hirose-1")]
 
 
 def from_the_end(x, shape):
@@ -40,14 +46,63 @@ def test_slope_falls_to_its_one_root_and_stays_negative(library, x, shape):
     assert all(functions.objective_slope(x, shape, tau) < 0 for tau in after)
 
 
+class AsPrinted:
+    """Komori and Hirose's theorem on the data as they are. Use it at 80 digits."""
+
+    def __init__(self, x, shape):
+        self.x, self.shape = [mpf(value) for value in x], mpf(shape)
+        self.mean, self.extreme = sum(self.x) / len(x), mpf(min(x) if shape > 0 else max(x))
+        self.lower_end = -self.shape * self.extreme
+
+    def tau_upper(self):
+        decay = mp.exp(-(self.shape**2))
+        return self.lower_end * (1 - self.mean / self.extreme * decay) / (1 - decay)
+
+    def bound(self, tau):
+        """The right-hand side of (2.1), which tends to infinity at the lower end."""
+        shape = self.shape
+        if tau <= self.lower_end:
+            return mp.inf
+        gap = mp.log((shape * self.mean + tau) / (shape * self.extreme + tau)) - shape**2
+        return sum(1 / (shape * value + tau) for value in self.x) * gap / shape**2
+
+
+# The printed bound divides by the extreme value.
+unshifted = ordered_values().filter(lambda x: x[0] and x[-1])
+
+
+@given(x=unshifted, shape=shapes)
+@example(x=BEARINGS, shape=0.9)
+@example(x=BEARINGS, shape=-0.3)
+def test_the_bracket_ends_where_the_bound_on_the_slope_vanishes(library, x, shape):
+    with mp.workdps(80):
+        paper = AsPrinted(x, shape)
+        lower, upper = map(mpf, library.komori_hirose.tau_bracket(x, shape))
+        accuracy = 1e-13 if library is lognorm_fit else 1e-48
+        error = accuracy * (abs(paper.lower_end) + abs(paper.tau_upper()))
+        assert abs(lower - paper.lower_end) <= error
+        assert abs(upper - paper.tau_upper()) <= error
+        assert paper.bound(upper - error) > 0 > paper.bound(upper + error)
+
+
 @given(x=ordered_values(), shape=shapes, stretch=st.floats(1e-3, 1e3))
 def test_slope_lies_below_its_bound(library, x, shape, stretch):
-    """Komori and Hirose's (2.1)."""
-    x = from_the_end(x, shape)
-    tau = stretch * x.std()
-    gap = math.log1p(shape * x.mean() / tau) - shape**2
-    bound = np.sum(1 / (shape * x + tau)) * gap / shape**2
-    assert library.komori_hirose.objective_slope(x.tolist(), shape, tau) < bound
+    """Komori and Hirose's (2.1), both on the data as they are and measured from their end."""
+    for values in (x, from_the_end(x, shape).tolist()):
+        with mp.workdps(80):
+            paper = AsPrinted(values, shape)
+            tau = float(paper.lower_end + stretch * np.std(x))
+            assert mpf(library.komori_hirose.objective_slope(values, shape, tau)) < paper.bound(tau)
+
+
+@pytest.mark.parametrize("shape", [-4, -0.3, 0.05, 0.9, 4])
+def test_the_slope_is_negative_at_the_printed_bound(library, shape):
+    """The theorem's 1), and the root that it brackets."""
+    with mp.workdps(80):
+        paper = AsPrinted(BEARINGS, shape)
+        lower, upper = float(paper.lower_end), float(paper.tau_upper())
+    assert library.komori_hirose.objective_slope(BEARINGS, shape, upper) < 0
+    assert lower < library.komori_hirose.tau_root(BEARINGS, shape) < upper
 
 
 @given(x=ordered_values(), shape=shapes, growth=st.floats(1.01, 2))
@@ -69,6 +124,24 @@ def test_root_tends_to_tau_star(library, x, shape):
 
 def information(library, model, truth, q1, q2):
     return floats(library.expected_information(model, truth, q1, q2))
+
+
+@pytest.mark.parametrize("q", [(0.125, 0.25), (0, 0.25), (0.125, 0)])
+def test_information_is_the_variance_of_the_score(library, q):
+    """Harter and Moore's (3.11) to (3.16), where their tables have only mu = 4 and sigma = 2."""
+    mu, sigma = 0.3, 0.7
+    ends = np.clip([ndtri(q[0]), -ndtri(q[1])], -12, 12)
+    nodes, weights = np.polynomial.legendre.leggauss(60)
+    z = ends.mean() + np.ptp(ends) / 2 * nodes
+    density = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
+    scores = np.array([z, z**2 - 1, (z + sigma) * np.exp(-mu - sigma * z)]) / sigma
+    expected = (scores * density * weights) @ scores.T * np.ptp(ends) / 2
+    for end, share in zip(ends, q, strict=True):
+        if share:  # a censored value's score is the slope of its share, over that share
+            slope = np.array([1, end, math.exp(-mu - sigma * end)]) * math.exp(-(end**2) / 2)
+            expected += np.outer(slope, slope) / (2 * math.pi * sigma**2 * share)
+    found = information(library, "lognormal3", {"mu": mu, "sigma": sigma, "threshold": 3.0}, *q)
+    assert found == pytest.approx(expected, rel=1e-10)
 
 
 @given(truth=parameters("normal"), q=proportions)
