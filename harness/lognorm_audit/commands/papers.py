@@ -7,9 +7,8 @@ from rich.console import Console
 
 from lognorm_audit.papers import display, ledger, sections, studies
 from lognorm_audit.papers.audit import PapersAudit, PublishedAudit
-from lognorm_audit.papers.standing import Outcome
 from lognorm_audit.support.errors import AuditError
-from lognorm_audit.support.files import GOLDEN
+from lognorm_audit.support.files import GOLDEN, check_paths, real_path, write_atomically
 
 
 @click.command()
@@ -30,6 +29,11 @@ from lognorm_audit.support.files import GOLDEN
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="Use this copy of golden/ or of golden/papers/.",
 )
+@click.option(
+    "--html",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the outcome as a page, with Komori and Hirose's Figures 1 to 3.",
+)
 def command(
     names: tuple[str, ...],
     cells: bool,
@@ -40,6 +44,7 @@ def command(
     jobs: int | None,
     scheduler: str | None,
     golden: Path | None,
+    html: Path | None,
 ) -> None:
     """Recompute the papers' tables and published values, and show where each cell stands.
 
@@ -50,6 +55,8 @@ def command(
     papers, published = _open(golden or GOLDEN)
     audits = [papers, published] if published else [papers]
     chosen = _choose(names, [table for audit in audits for table in audit.tables])
+    if html:
+        _check_output(html, [audit.folder for audit in audits])
 
     parts = [sections.deterministic(papers, chosen)]
     if monte_carlo:
@@ -61,7 +68,9 @@ def command(
     outcomes = [outcome for part in parts for outcome in part.outcomes]
     if not outcomes:
         raise AuditError("only Monte Carlo cells were chosen: add --monte-carlo")
-    faults = [fault for audit in audits for fault in audit.other_faults()]
+    of_cells = [f"{one.cell.table} {one.cell.at}: {one.fault}" for one in outcomes if one.fault]
+    others = [fault for audit in audits for fault in audit.other_faults()]
+    faults = list(dict.fromkeys(of_cells + others))
 
     console = Console(markup=False, highlight=False, emoji=False)
     if with_ledger:
@@ -70,13 +79,34 @@ def command(
         display.show_ledger([entry for entry in entries if entry.source in sources], console)
     if cells:
         display.show_cells(outcomes, console)
+    _summarise(parts, faults, console)
+    if html:
+        from lognorm_audit.report import papers_page  # matplotlib is slow to import
+
+        write_atomically(html, papers_page.render(parts, faults, papers.folder))
+    if faults:
+        raise SystemExit(1)
+    summary = f"Each of these {len(outcomes):,} cells agrees with us or is in the ledger."
+    console.print(f"\n{summary}", style="bold")
+
+
+def _summarise(parts: list[sections.Section], faults: list[str], console: Console) -> None:
     for part in parts:
         if part.outcomes:
             display.show_counts(part.title, part.outcomes, console)
         if part.note:
             console.print(part.note)
     console.print(f"\n{display.LEGEND}")
-    _conclude(outcomes, faults, console)
+    for fault in faults:
+        console.out(f"FAILED {fault}")
+
+
+def _check_output(path: Path, folders: list[Path]) -> None:
+    """Even a new file in these folders could be taken for a table, and fail the checksums."""
+    check_paths(path, inputs=[file for folder in folders for file in folder.rglob("*")])
+    for folder in folders:
+        if real_path(path).is_relative_to(real_path(folder)):
+            raise AuditError(f"{path} is inside {folder}, which this run checks; write elsewhere")
 
 
 def _open(folder: Path) -> tuple[PapersAudit, PublishedAudit | None]:
@@ -92,14 +122,3 @@ def _choose(names: tuple[str, ...], tables: list[str]) -> set[str]:
         if name not in tables + sources:
             raise AuditError(f"no paper or table {name!r}: choose from {', '.join(tables)}")
     return {table for table in tables if not names or {table, table.split("/")[0]} & set(names)}
-
-
-def _conclude(outcomes: list[Outcome], others: list[str], console: Console) -> None:
-    of_cells = [f"{one.cell.table} {one.cell.at}: {one.fault}" for one in outcomes if one.fault]
-    faults = dict.fromkeys(of_cells + others)
-    for fault in faults:
-        console.out(f"FAILED {fault}")
-    if faults:
-        raise SystemExit(1)
-    summary = f"Each of these {len(outcomes):,} cells agrees with us or is in the ledger."
-    console.print(f"\n{summary}", style="bold")

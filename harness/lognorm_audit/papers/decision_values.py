@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import lognorm_fit
 import lognorm_reference
+from lognorm_audit.contract.catalogue.limits import EXACT_KIND
 from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers import published
 
@@ -24,11 +25,13 @@ class Library(NamedTuple):
 
 REFERENCE = Library(
     lognorm_reference.Sample,
-    partial(lognorm_reference.confidence_limits, kind="exact", digits=DIGITS),
+    partial(lognorm_reference.confidence_limits, kind=EXACT_KIND.name, digits=DIGITS),
     partial(lognorm_reference.moments, digits=DIGITS),
 )
 FLOAT64 = Library(
-    lognorm_fit.Sample, partial(lognorm_fit.confidence_limits, kind="exact"), lognorm_fit.moments
+    lognorm_fit.Sample,
+    partial(lognorm_fit.confidence_limits, kind=EXACT_KIND.name),
+    lognorm_fit.moments,
 )
 
 

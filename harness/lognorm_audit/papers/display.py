@@ -30,14 +30,14 @@ def show_counts(title: str, outcomes: Sequence[Outcome], console: Console) -> No
     for source, of_source in itertools.groupby(outcomes, lambda one: one.cell.table.split("/")[0]):
         table.add_row(source, style="bold")
         for name, group in itertools.groupby(of_source, lambda one: one.cell.table.split("/")[1]):
-            table.add_row(f"  {name}", *_counts(list(group)))
-    table.add_row("all", *_counts(outcomes), style="bold")
+            table.add_row(f"  {name}", *counts(list(group)))
+    table.add_row("all", *counts(outcomes), style="bold")
     console.print(table)
 
 
-def _counts(outcomes: Sequence[Outcome]) -> list[str]:
-    counts = Counter(outcome.standing for outcome in outcomes)
-    return [str(len(outcomes)), *(str(counts[standing]) for standing in Standing)]
+def counts(outcomes: Sequence[Outcome]) -> list[str]:
+    found = Counter(outcome.standing for outcome in outcomes)
+    return [str(len(outcomes)), *(str(found[standing]) for standing in Standing)]
 
 
 def disagreements(outcomes: Sequence[Outcome]) -> str:

@@ -12,7 +12,7 @@ from lognorm_audit.papers import format_1
 from lognorm_audit.support import stored
 from lognorm_audit.support.errors import AuditError
 
-VERSION = 2
+VERSION = 3  # which adds `garbled` to 2
 Kind = Literal["authors-erratum", "misread", "paper-error", "illegible", "not-reproduced", "note"]
 TITLES: dict[Kind, str] = {
     "authors-erratum": "authors' erratum",
@@ -61,10 +61,18 @@ class Entry(msgspec.Struct, forbid_unknown_fields=True):
     evidence: Annotated[str, msgspec.Meta(min_length=1)]
     items: list[Item]
     route: str | None = None
+    garbled: bool = False  # a note that reads damaged text, and finds no fault with the source
 
     @property
     def title(self) -> str:
+        """Damage that may be in our machine-read copy alone is not called an erratum."""
+        if self.garbled or self.kind in ("misread", "illegible"):
+            return f"transcription ({TITLES[self.kind]})"
         return TITLES[self.kind]
+
+    def __post_init__(self) -> None:
+        if self.garbled and self.kind != "note":
+            raise ValueError("only a note can be marked `garbled`")
 
     @property
     def whose(self) -> str:

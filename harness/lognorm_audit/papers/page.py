@@ -8,10 +8,11 @@ from lognorm_audit.papers.ledger import INDEPENDENT, Basis, Entry, Item
 
 LISTED = 5  # items of one entry; the command lists the rest
 INTRODUCTION = """\
-# Errata
+# Errata and transcription
 
 This page shows where a source, as it was read, differs from this project. For an entry of more
 than {listed} items it shows only the first; `lognorm-audit papers --ledger NAME` lists them all.
+An entry headed *Transcription* is about our machine-read copy, and the printed page may be right.
 A value with a standard error comes from ten times the paper's replications.
 [The papers](papers.md#the-ledger) defines the kinds and the test that each must pass.
 `python scripts/index_papers.py` generates the page from the ledgers in `golden/`.

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from lognorm_audit.benchmark.simulation.figures import Figure
 from lognorm_audit.papers import display, studies
 from lognorm_audit.papers.audit import UNCOMPUTABLE, PapersAudit, PublishedAudit
 from lognorm_audit.papers.standing import Outcome, Sampling
@@ -49,8 +50,9 @@ def rerun(
     except UNCOMPUTABLE as error:
         fault = f"cannot be simulated: {error!r}"
         return Section(MONTE_CARLO, [Outcome(cell, "", None, fault) for cell in cells])
+    same = outcome is not None and outcome.has_the_samples_of(times)
     outcomes = [
-        one._replace(fault=one.fault or _moved(before.get(one.cell), now[one.cell], sampling))
+        one._replace(fault=one.fault or _moved(before.get(one.cell), now[one.cell], sampling, same))
         for one in audit.judge(now, times)
     ]
     note = (
@@ -60,11 +62,17 @@ def rerun(
     return Section(MONTE_CARLO, outcomes, note)
 
 
-def _moved(before: Rerun | None, now: Rerun, sampling: Sampling) -> str | None:
+def _moved(before: Rerun | None, now: Rerun, sampling: Sampling, same_samples: bool) -> str | None:
     for old, new in zip(before or (), now, strict=False):
-        if old and new and sampling.has_moved(old, new):
-            return f"stale figure: {stored.NAME} has {old.value:.4g}, the rerun {new.value:.4g}"
+        if old is None or new is None:
+            continue
+        if not stored.is_repeated(old, new) if same_samples else sampling.has_moved(old, new):
+            return f"stale figure: {stored.NAME} has {_shown(old)}, the rerun {_shown(new)}"
     return None
+
+
+def _shown(figure: Figure) -> str:
+    return f"{figure.value:.7g} ± {figure.standard_error:.2g}"
 
 
 def published(audit: PublishedAudit, chosen: set[str], whole: bool) -> Section:

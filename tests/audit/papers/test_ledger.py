@@ -8,6 +8,7 @@ from typing import get_args
 import pytest
 
 from lognorm_audit.benchmark.simulation.figures import Figure
+from lognorm_audit.contract import editions
 from lognorm_audit.contract.transcripts import PAPERS
 from lognorm_audit.papers import checksums, kinds, ledger, page, standing, studies
 from lognorm_audit.papers.evidence import second_routes, sheet
@@ -196,6 +197,19 @@ def test_what_the_items_rest_on():
     assert counts[Basis.SHEET] == len(sheet.corrections(PAPERS))
     assert counts[Basis.DEFINITION] == len(FORMULAS) - 1  # (3.16) is on the sheet
     assert counts[Basis.LAYOUT] == 17
+
+
+def test_only_damage_to_our_copy_is_called_transcription():
+    titles = {item.at: entry.title for entry in ledger.entries() for item in entry.items}
+    assert titles["(3.13)"] == "transcription (illegible)"
+    assert titles["(3.2)"].startswith("transcription")
+    assert titles["first plotting position"] == "transcription (note)"
+    assert (titles["(3.16)"], titles["A"]) == ("authors' erratum", "error in the source")
+    assert titles["English abstract"] == "note"
+
+
+def test_the_ledger_of_edition_1_opens():
+    assert sum(len(entry.items) for entry in ledger.entries(editions.kept(1, ""))) == 576
 
 
 def test_the_page_of_errata_is_current():

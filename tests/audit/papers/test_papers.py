@@ -1,13 +1,14 @@
 """`lognorm-audit papers` passes on the golden files, and fails on any lapse in the evidence."""
 
 import json
+import re
 
 import pytest
 
 import lognorm_fit
 import lognorm_reference
 from lognorm_audit.contract.transcripts import PAPERS
-from lognorm_audit.papers import data_set
+from lognorm_audit.papers import checksums, curves, data_set
 from lognorm_audit.papers.audit import PAPER_NAMES
 from lognorm_audit.papers.evidence import second_routes, sheet
 from lognorm_audit.papers.standing import Standing
@@ -133,6 +134,36 @@ def test_cells_and_ledger_on_request():
     assert "wang-xu-fei" not in output
 
 
+@pytest.mark.lengthy
+def test_the_page_has_the_three_figures_and_shows_a_fault(copy, tmp_path):
+    edit(copy, "komori-hirose/table-2", ".9095", ".9<b>")
+    page = tmp_path / "papers.html"
+    assert papers("--golden", copy, "komori-hirose", "--html", page).exit_code == 1
+    html = page.read_text("utf-8")
+    assert re.findall(r'<img src="data:[^"]*" alt="(Figure \d)', html) == [
+        f"Figure {number}" for number in (1, 2, 3)
+    ]
+    assert "Failed" in html and ".9&lt;b&gt;" in html and ".9<b>" not in html
+
+
+def test_the_curves_peak_at_the_estimates_of_table_2():
+    profiles = [curves.shape_profile(number, PAPERS) for number in curves.DATA_SETS]
+    shapes = [profile.maximum and profile.maximum[0] for profile in profiles]
+    assert shapes == pytest.approx([0.9095, 0.7030, -0.2955, 1.9065, 2.5135, None], abs=5e-4)
+    for profile in profiles:
+        assert all(profile.at_root > profile.at_bound)
+        if profile.maximum:
+            shape, height = profile.maximum
+            assert 0 <= height - profile.at_root[abs(curves.SHAPES - shape).argmin()] < 0.1
+
+
+@pytest.mark.parametrize("name", ["errata.json", "SHA256SUMS", "data/new.json", "none/page.html"])
+def test_the_page_is_not_written_among_the_files_that_it_checks(copy, name):
+    before = checksums.listing(copy), (copy / checksums.NAME).read_bytes()
+    assert papers("--golden", copy, TABLE_1, "--html", copy / name).exit_code == 2
+    assert (checksums.listing(copy), (copy / checksums.NAME).read_bytes()) == before
+
+
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [
@@ -158,7 +189,8 @@ def test_bad_usage_exits_2(arguments, complaint):
             "has format 2, and this release reads up to format 1",
         ),
         (TABLE_1, '"version": 1,', "", "does not state its `format`"),
-        ("errata", '"version": 2', '"version": 3', "reads up to format 2"),
+        ("errata", '"version": 3', '"version": 4', "reads up to format 3"),
+        ("errata", '"kind": "misread",', '"kind": "misread", "garbled": true,', "only a note"),
         ("studies", "q2=0.0 mean_mu", "q2=0.0 mean_nu", "studies.json has no figure for"),
         (TABLE_1, '"1.020092", ', "", "one cell for each heading"),
         ("errata", '"misread"', '"typo"', "typo"),

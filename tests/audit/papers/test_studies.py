@@ -1,6 +1,9 @@
 """A seeded subset of the papers' Monte Carlo studies, and the rules that judge a sampled cell."""
 
 import math
+import os
+from datetime import UTC, date, datetime
+from functools import cache
 from statistics import NormalDist
 
 import numpy as np
@@ -136,6 +139,36 @@ def test_a_rerun_finds_a_stored_figure_that_was_moved_to_meet_the_page(copy, rer
     result = papers("--golden", copy, cell.table, "--monte-carlo", "--times", 1, "--jobs", 1)
     assert result.exit_code == 1
     assert "stale figure: studies.json has 0.5" in result.output
+
+
+@pytest.mark.lengthy
+def test_todays_share_of_the_stored_figures_is_repeated(audit, reruns):
+    """On the stored figures' own samples, so chance cannot fail it. STUDIES_DATE picks a day."""
+    day = date.fromisoformat(os.environ.get("STUDIES_DATE", f"{datetime.now(UTC):%F}"))
+    cells = studies.in_rotation(audit.sampled, day.toordinal())
+    now = studies.rerun(cells, studies.TIMES, jobs=1)
+    moved = [
+        (cell.table, cell.at, before, after)
+        for cell in cells
+        for before, after in zip(reruns[cell], now[cell], strict=True)
+        if before and not stored.is_repeated(before, after)
+    ]
+    assert cells and not moved, f"on {day}; if NumPy's draws have changed, renew the figures"
+
+
+def test_the_rotation_reaches_every_figure_once(audit, monkeypatch):
+    monkeypatch.setattr(designs, "study", cache(designs.study))
+    turns = [studies.in_rotation(audit.sampled, day) for day in range(5, 5 + studies.ROTATION)]
+    assert sorted(cell for turn in turns for cell in turn) == sorted(audit.sampled)
+
+
+def test_no_stored_figure_could_move_by_four_standard_errors_unseen(reruns):
+    for figure in (one for rerun in reruns.values() for one in rerun if one):
+        value, error, _ = figure
+        assert stored.is_repeated(figure, figure)
+        assert not stored.is_repeated(figure._replace(value=value + 4 * error), figure)
+        assert not stored.is_repeated(figure._replace(value=value - 4 * error), figure)
+        assert not stored.is_repeated(figure._replace(standard_error=2 * error), figure)
 
 
 @pytest.mark.slow

@@ -8,6 +8,7 @@ from pathlib import Path
 import scipy
 
 import lognorm_fit
+from lognorm_audit.contract.catalogue.limits import EXACT_KIND
 from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers.decision_values import land_h, observations
 
@@ -24,7 +25,7 @@ def rounded_statistics(cell: Cell, folder: Path) -> bool:
         [math.exp(y) for y in logs],
         "lognormal",
         "mean",
-        kind="exact",
+        kind=EXACT_KIND.name,
         level=float(cell.keys["level"]),
         side="upper",
     )

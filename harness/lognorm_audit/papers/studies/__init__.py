@@ -13,6 +13,7 @@ from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers.studies import designs, lost_term, observed_expansion, procedures
 
 TIMES = 10  # the papers' replications, in the stored outcome and by default
+ROTATION = 30  # days
 
 
 class Experiment(NamedTuple):
@@ -50,6 +51,17 @@ def rerun(
     for replay in REPLAYS.values():
         replayed |= _run(replay, cells, times, jobs, scheduler)
     return {cell: Rerun(studied[cell], replayed.get(cell)) for cell in cells}
+
+
+def in_rotation(cells: Sequence[Cell], day: int) -> list[Cell]:
+    """The cells of every thirtieth design, so that any thirty days in a row rerun them all."""
+    turns: dict[bytes, int] = {}
+    keys = [msgspec.json.encode(designs.study(cell, TIMES)[0]) for cell in cells]
+    return [
+        cell
+        for cell, key in zip(cells, keys, strict=True)
+        if (turns.setdefault(key, len(turns)) - day) % ROTATION == 0
+    ]
 
 
 def _run(

@@ -11,13 +11,15 @@ from lognorm_audit.benchmark.simulation import figures
 from lognorm_audit.benchmark.simulation.design import Design
 from lognorm_audit.benchmark.simulation.estimates import ByMethod, Estimates
 from lognorm_audit.benchmark.simulation.figures import Figure
-from lognorm_audit.contract.catalogue.methods import MLE
+from lognorm_audit.contract.catalogue.methods import BAKLIZI_AND_EBRAHEM, METHODS, MLE
 from lognorm_audit.contract.transcripts import Cell, Statistic
 from lognorm_audit.papers.recompute import POPULATIONS
 from lognorm_audit.papers.studies.procedures import HARTER_MOORE, MODIFIED, UNMODIFIED
 
 Study = tuple[Design, Callable[[ByMethod], Figure]]
-SIMPLE_METHODS = (MLE.name, "least-squares-1", "least-squares-2", "persson-rootzen", "amle")
+TAYLOR = "amle"  # the catalogue credits it to Wang, Xu and Fei, whose form is more general
+_THEIR_OWN = [name for name, method in METHODS.items() if method.paper == BAKLIZI_AND_EBRAHEM]
+SIMPLE_METHODS = (MLE.name, *_THEIR_OWN, TAYLOR)
 
 
 def _design(cell: Cell, times: int, model: str, population: Any, n: int, **rest: Any) -> Design:

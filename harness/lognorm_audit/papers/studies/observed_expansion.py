@@ -16,8 +16,7 @@ from lognorm_audit.benchmark.simulation.estimates import ByMethod, Estimates, fi
 from lognorm_audit.benchmark.simulation.figures import Array
 from lognorm_audit.contract.transcripts import Cell
 from lognorm_audit.papers.studies import designs
-
-TAYLOR = "amle"
+from lognorm_audit.papers.studies.designs import TAYLOR
 
 
 def covers(cell: Cell) -> bool:

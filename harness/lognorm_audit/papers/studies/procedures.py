@@ -9,9 +9,10 @@ from lognorm_audit.benchmark.simulation import estimates
 from lognorm_audit.benchmark.simulation.design import Design
 from lognorm_audit.benchmark.simulation.estimates import ByMethod, Estimates
 from lognorm_audit.benchmark.simulation.figures import Array
+from lognorm_audit.contract.catalogue import methods
 from lognorm_fit import fit_many
 
-HARTER_MOORE = "harter-moore"
+HARTER_MOORE = methods.HARTER_MOORE.name
 UNMODIFIED = "harter-moore, on the samples that needed no modification"
 MODIFIED = "harter-moore, on the samples that needed the modification"
 

@@ -25,6 +25,10 @@ class Outcome(Versioned, forbid_unknown_fields=True):
     numpy: str  # which determines the random numbers
     figures: dict[str, Annotated[list[Stored], msgspec.Meta(min_length=1, max_length=2)]]
 
+    def has_the_samples_of(self, times: int) -> bool:
+        """Whether a rerun here would draw the very samples that these figures came from."""
+        return (self.times, self.numpy) == (times, np.__version__)
+
     def reruns(self, cells: Sequence[Cell]) -> dict[Cell, Rerun]:
         for cell in cells:
             if _key(cell) not in self.figures:
@@ -36,6 +40,16 @@ def read(folder: Path) -> Outcome | None:
     """None for a copy that was made before outcomes were stored."""
     path = folder / NAME
     return stored.read(path, Outcome, "an outcome of the studies") if path.exists() else None
+
+
+def is_repeated(before: Figure, now: Figure) -> bool:
+    """Whether a rerun on the same samples gives the stored figure, and its standard error.
+
+    No chance is involved. The margins are for a sample whose fit ends otherwise on another machine.
+    """
+    margin = max(now.standard_error, 1e-6 * abs(now.value))  # seven digits are stored
+    same_error = abs(before.standard_error - now.standard_error) <= 0.2 * now.standard_error
+    return abs(before.value - now.value) <= margin and same_error
 
 
 def render(reruns: Mapping[Cell, Rerun], times: int) -> str:
