@@ -14,6 +14,7 @@ from lognorm_audit.gate import runner
 from lognorm_audit.gate.hunt.search import Hunt
 from lognorm_audit.grading.attainable import reference_case
 from lognorm_audit.grading.mistakes import MISTAKES, combinations
+from lognorm_audit.grading.mistakes.arithmetic import correct
 from tests.audit.gate.helpers import case
 from tests.audit.user_files import run
 
@@ -39,8 +40,13 @@ def findings(message, outputs, digits):
     [checked] = runner.ask_all(ask, [reference_case(message)], digits, printed=printed)
     hunt = Hunt(ask, "mle", digits, printed=printed)
     hunted = hunt.explained(hunt.graded(message))
-    claims = " ".join(f"{name}={text}" for name, text in written.items())
-    options = f"--model {request.model} --method {request.method.name} --digits {digits}"
+    options = f"--model {request.model} --digits {digits}"
+    if request.op == "limits":
+        options += f" --limits {request.kind.name} --side upper --quantile {request.p}"
+        claims = f"quantile-upper={written['upper']}"
+    else:
+        options += f" --method {request.method.name}"
+        claims = " ".join(f"{name}={text}" for name, text in written.items())
     shown = run(f"verify - {options} --json --claim {claims}", as_file(request.sample))
     verified = json.loads(shown.stdout)
     is_wrong = any(claim["verdict"] == "wrong" for claim in verified["claims"])
@@ -73,6 +79,24 @@ def test_the_three_commands_agree(values, model, asked, digits, data):
     outputs = data.draw(near | st.sampled_from(mistaken))
     assume(all(math.isfinite(outputs[name]) and outputs[name] for name in names))
     checked, hunted, verified = findings(message, outputs, digits)
+    assert checked == hunted == verified
+
+
+@pytest.mark.lengthy
+@given(
+    VALUES, st.sampled_from(["normal", "lognormal"]), st.booleans(), st.integers(5, 7), st.data()
+)
+def test_the_three_commands_agree_on_a_limit(values, model, is_censored, digits, data):
+    limit, *detects = (value / 10 for value in sorted(values))
+    message = {"op": "limits", "model": model, "quantity": "quantile", "p": 0.95, "side": "upper"}
+    message["kind"] = "wald" if is_censored else "exact"
+    message["sample"] = {"exact": detects, "left": [[limit, 3]] * is_censored}
+    right = correct(parse(message))
+    near = st.floats(-30, 30).map(lambda k: right["upper"] * (1 + k / 10**digits))
+    mistaken = [reply["upper"] for _, reply in combinations(parse(message), MISTAKES.values(), 1)]
+    upper = data.draw(near | st.sampled_from(mistaken))
+    assume(isinstance(upper, float) and math.isfinite(upper) and upper)
+    checked, hunted, verified = findings(message, right | {"upper": upper}, digits)
     assert checked == hunted == verified
 
 

@@ -26,7 +26,7 @@ _MOST_CAUSES = 3
 # The share of the error that is allowed for the other program's own inaccuracy. A single number
 # is more easily matched by chance than several are.
 _NOISE, _NOISE_ALONE = 1e-3, 1e-4
-_REACH = 2.0  # errors
+_REACH = 3.0  # errors; chosen with the seed 1 in scripts/chance_causes.py
 _SAME = 1e-11  # scales; two answers that differ by less are one answer
 
 Point = tuple[float, ...]  # an answer's distance from the reply in each output, in scales
@@ -236,7 +236,8 @@ def _cause(chain: Chain, answer: Message, evidence: Evidence) -> Cause:
 
 def _is_cut_off(evidence: Evidence) -> bool:
     """Whether every number is the right one without its later digits, which were fine enough."""
-    if math.prod(2 * half for half in evidence.halves) >= RISK:
+    root_n = math.sqrt(evidence.request.sample.n)  # takes a scale to about a standard error
+    if math.prod(2 * half * root_n for half in evidence.halves) >= RISK:
         return False
     signs = map(mp.sign, evidence.given.values())
     return all(

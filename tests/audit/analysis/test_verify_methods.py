@@ -4,11 +4,13 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from lognorm_audit.contract.catalogue.conventions import CONVENTIONS
 from lognorm_audit.contract.catalogue.limits import KINDS, SCHEMES
 from lognorm_audit.contract.catalogue.methods import EVERY_METHOD
+from scripts import chance_causes
 from tests.audit.user_files import NONDETECTS, example, reply, run
 
 INPUTS = Path(__file__).parent / "inputs"  # all simulated
@@ -281,6 +283,15 @@ def test_every_row_of_the_catalogue_is_honoured_or_refused(claim, monkeypatch):
             field = {"--method": "method", "--limits": "kind", "--scheme": "scheme"}.get(flag)
             is_honoured = topic["request"].get(field) == name if field else name in topic["as"]
             assert is_honoured or topic["reference"]["status"] == "no_estimate", option
+
+
+@pytest.mark.lengthy
+def test_under_one_random_claim_in_a_hundred_gets_a_cause():
+    counts = chance_causes.measure(count=3, draws=20, seed=3, written=[4])
+    named, total = np.sum([cell for key, cell in counts.items() if key[0] != "true"], axis=0)
+    assert named < total / 100
+    named, total = np.sum([cell for key, cell in counts.items() if key[0] == "true"], axis=0)
+    assert named > total / 2
 
 
 def scheme_and_remarks(text, options, status=0):

@@ -43,6 +43,7 @@ def test_an_edit_of_the_page_is_found(page):
     assert "verdict pass" in found
 
 
+@pytest.mark.lengthy
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
