@@ -122,7 +122,7 @@ def _limit_scales(request: LimitsRequest, expected: Message) -> Message:
         if name in ("lower", "upper") and "estimate" in given:
             # Land's limit can be 1e30 standard errors out, where no float holds a digit of one.
             scale = max(scale, abs(value - given["estimate"]) / 10)
-        if request.is_positive:
+        if request.is_positive and value >= 0:  # a convention's lower limit may be negative
             # A limit of 0.001 is not right as 0.002, however large the standard error.
             scale = min(scale, value)
         elif name != "standard_error" and (room := _room(request, name, value)) > 0:

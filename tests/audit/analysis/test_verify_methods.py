@@ -93,6 +93,7 @@ def test_one_altered_digit_turns_its_row_red(table):
         # The one for any figure gives way to the one for this figure.
         (CENSORED, "ucl=11.16091 utl=59.45274 --as mle-as-complete --as kaplan-meier-t"),
         (COMPLETE, "sigma=0.64924 utl=57.341 --as divisor --as natrella"),
+        (CENSORED, "lcl=-0.787 --as kaplan-meier-chebyshev"),  # 7.674545 - sqrt(19) 1.941305
         (ANNEX_H, "en689=3.390 --as rounded-factor"),  # with k = 2.005
     ],
     ids=lambda value: "" if "\n" in value else value[:40],

@@ -36,7 +36,7 @@ def table_headline(accounts: Sequence[Account]) -> str:
     counts = Counter(account.standing for account in accounts)
     total = f"{len(accounts)} group{'s' * (len(accounts) > 1)}"
     if set(counts) == {"right"}:
-        is_declared = any(block.conventions for each in accounts for block in each.blocks)
+        is_declared = any(account.is_declared for account in accounts)
         return f"Every claim is right, {'by the declared method, ' * is_declared}in {total}."
     return f"Of {total}: {', '.join(f'{count} {name}' for name, count in counts.most_common())}."
 
@@ -60,7 +60,8 @@ def _methods(accounts: Accounts) -> list[str]:
     for group, account in accounts:
         for block in account.blocks:
             groups[f"{', '.join(row.name for row in block.rows)}: {block.title}"].append(group.name)
-    return ["", "Methods", *(f"  {k} ({_some(v, len(accounts))})" for k, v in groups.items())]
+    methods = [f"  {method} ({_some(names, len(accounts))})" for method, names in groups.items()]
+    return ["", "Methods", *sorted(methods)]
 
 
 def _figures(accounts: Accounts) -> list[str]:

@@ -155,7 +155,12 @@ def _verdicts(found: Account) -> dict[str, object]:
 
 
 def _everything(found: Account) -> dict[str, object]:
-    said = {"the verdict": found.standing, "the headline": found.headline, "remarks": found.remarks}
+    said = {
+        "the verdict": found.standing,
+        "the headline": found.headline,
+        "remarks": found.remarks,
+        "declared": found.is_declared,
+    }
     methods = {"methods": [(block.title, block.conventions) for block in found.blocks]}
     rows = [msgspec.structs.astuple(row) for row in found.rows]
     counts = {"claims": [[row.name for row in block.rows] for block in found.blocks]}

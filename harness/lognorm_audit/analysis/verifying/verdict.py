@@ -1,5 +1,6 @@
 """The verdict on the claims about one group."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from decimal import Decimal
@@ -106,7 +107,8 @@ class Finding:
         outputs = answer(lognorm_fit, request).outputs if self.followed else {}
         outputs = derived(request.model, outputs) | outputs
         given = {name: outputs.get(output) for name, output in self.topic.outputs.items()}
-        return {name: float(value or 0) for name, value in given.items() if is_numeric(value)}
+        figures = {name: float(value or 0) for name, value in given.items() if is_numeric(value)}
+        return {name: value for name, value in figures.items() if math.isfinite(value)}
 
     @property
     def missing(self) -> list[str]:
@@ -192,6 +194,10 @@ class Verdict:
     @property
     def overall(self) -> str | None:
         return gravest(finding.overall for finding in self.findings)
+
+    @property
+    def is_declared(self) -> bool:
+        return any(finding.declared for finding in self.findings)
 
     @property
     def is_conclusive(self) -> bool:

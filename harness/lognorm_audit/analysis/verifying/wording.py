@@ -49,6 +49,7 @@ class Account(msgspec.Struct, frozen=True):
 
     agrees: bool
     is_conclusive: bool
+    is_declared: bool
     standing: str
     headline: str
     remarks: list[str]
@@ -64,6 +65,7 @@ def account(verdict: Verdict, question: Question, asked: float | None) -> Accoun
     return Account(
         verdict.agrees,
         verdict.is_conclusive,
+        verdict.is_declared,
         _standing(verdict),
         _headline(verdict, asked),
         _remarks(verdict, question),
@@ -108,8 +110,7 @@ def _headline(verdict: Verdict, asked: float | None) -> str:
             return f"The claim is right in every digit written, but {asked:g} digits are asked for."
         case "nothing to claim":
             return "There is no estimate, and none is claimed."
-    is_declared = any(finding.declared for finding in findings)
-    right = f"The claim is right{', by the declared method,' * is_declared}"
+    right = f"The claim is right{', by the declared method,' * verdict.is_declared}"
     if any(comparison.attainable_digits for comparison in verdict.comparisons):
         return f"{right.removesuffix(',')}, as far as float64 data determine the estimate."
     if asked is not None:
