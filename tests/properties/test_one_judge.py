@@ -82,7 +82,7 @@ def test_the_three_commands_agree(values, model, asked, digits, data):
     assert checked == hunted == verified
 
 
-@pytest.mark.lengthy
+@pytest.mark.slow
 @given(
     VALUES, st.sampled_from(["normal", "lognormal"]), st.booleans(), st.integers(5, 7), st.data()
 )
@@ -98,6 +98,13 @@ def test_the_three_commands_agree_on_a_limit(values, model, is_censored, digits,
     assume(isinstance(upper, float) and math.isfinite(upper) and upper)
     checked, hunted, verified = findings(message, right | {"upper": upper}, digits)
     assert checked == hunted == verified
+
+
+def test_a_limit_gets_one_cause():
+    message = {"op": "limits", "model": "lognormal", "quantity": "quantile", "p": 0.95}
+    message |= {"side": "upper", "kind": "wald", "sample": {"exact": [4, 10, 7], "left": [[2, 2]]}}
+    outputs = MISTAKES["wald-with-t"].reply(parse(message))
+    assert findings(message, outputs, 6) == [(True, "wald-with-t")] * 3
 
 
 def test_rounded_figures_that_check_passes_are_right_to_verify():
