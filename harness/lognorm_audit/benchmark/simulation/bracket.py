@@ -20,7 +20,7 @@ from lognorm_fit import Fit
 
 FINE_ROUNDING = 0.05  # in sigmas; it adds 0.02% to the variance, and counts as none
 _LARGEST_ROUNDED = max(setting.observed for setting in GRID if setting.rounding)
-_AT_MOST, _AT_LEAST = -1, 1
+_EITHER = _AT_MOST, _AT_LEAST = -1, 1
 
 
 class Traits(NamedTuple):
@@ -77,6 +77,8 @@ def _rounding(values: Array, counts: Array) -> float:
     distinct, which = np.unique(values, return_inverse=True)
     if len(distinct) < 2:
         return math.inf if counts.sum() > 1 else 0.0
+    if len(distinct) == counts.sum():
+        return 0.0
     gaps = np.pad(np.diff(distinct), 1, mode="edge")
     repeats = np.bincount(which, counts) - 1
     step = math.sqrt(repeats @ np.minimum(gaps[:-1], gaps[1:]) ** 2 / counts.sum())
@@ -116,7 +118,9 @@ def _around(settings: list[Setting], traits: Traits, most_censored: float = 100)
     censored, found = min(traits.censored, most_censored), []
     for side in [*sides, "both"] if len(sides) == 2 else sides or [""]:
         on_side = [each for each in settings if PATTERNS[each.pattern].side in (side, "")]
-        for size, share, skew in product((_AT_MOST, _AT_LEAST), repeat=3):
+        for size, share, skew in product(
+            _EITHER, _EITHER, _EITHER if traits.has_threshold else [0]
+        ):
             bounds: list[_Bound] = [
                 _Bound(lambda each: each.observed, size, traits.observed),
                 _Bound(lambda each: each.rounding + each.grouping, _AT_LEAST, 0),
@@ -142,7 +146,9 @@ class _Bound(NamedTuple):
 
 def _nearest(settings: list[Setting], bounds: Sequence[_Bound]) -> list[Setting]:
     """Of those within every bound, all that are nearest to the first, then to the second, ..."""
-    margins = {each: [bound.margin(each) for bound in bounds] for each in settings}
-    within = {each: margin for each, margin in margins.items() if min(margin) >= 0}
-    least = min(within.values(), default=None)
-    return [each for each, margin in within.items() if margin == least]
+    for bound in bounds:
+        settings = [each for each in settings if bound.margin(each) >= 0]
+    for bound in bounds:
+        least = min(map(bound.margin, settings), default=None)
+        settings = [each for each in settings if bound.margin(each) == least]
+    return settings

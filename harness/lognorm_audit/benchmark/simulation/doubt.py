@@ -137,8 +137,8 @@ def _judged(traits: Traits, asked: _Asked) -> Doubt | None:
         return None
     limit = "two-sided limits" if worst.side == "two-sided" else f"one-sided {worst.side} limit"
     text = (
-        f"may fall short in such samples: in the worst of the simulated designs around it ({worst.design}) "
-        f"the {100 * worst.level:g}% {limit} covered {worst.percent:.1f}%"
+        "may fall short in such samples: in the worst of the simulated designs around it "
+        f"({worst.design}) the {100 * worst.level:g}% {limit} covered {worst.percent:.1f}%"
     )
     return Doubt("short-coverage", text, worst)
 
