@@ -102,7 +102,7 @@ class Coverage:
 
     def _fit(self, sample: StandardSample | GroupedSample, mu: Array, sigma: Array) -> None:
         with np.errstate(all="ignore"):
-            self.mu, self.sigma = _maximum(sample, mu, sigma)
+            self.mu, self.sigma = maximum(sample, mu, sigma)
         self._sample = sample.standardised(self.mu, self.sigma)
 
     def _on_normal_axis(self, values: Any) -> Any:
@@ -163,9 +163,7 @@ def _score(sample: StandardSample | GroupedSample) -> tuple[Array, Array]:
     return by_a, by_b
 
 
-def _maximum(
-    sample: StandardSample | GroupedSample, mu: Array, sigma: Array
-) -> tuple[Array, Array]:
+def maximum(sample: StandardSample | GroupedSample, mu: Array, sigma: Array) -> tuple[Array, Array]:
     """Newton's method in (a, beta)."""
     for _ in range(MAX_STEPS):
         here = sample.standardised(mu, sigma)

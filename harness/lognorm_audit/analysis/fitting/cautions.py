@@ -4,7 +4,7 @@ docs/cautions.md gives each test's false alarms and power, from scripts/cautions
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from scipy.special import chdtrc, log_ndtr
@@ -17,11 +17,13 @@ from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.questions import percent, subject
 from lognorm_fit import Fit, Sample
+from lognorm_fit.batch.shape_scan import rough_ratios
 
 RISK = 0.01  # of a false alarm, for each test
 LEAST_OBSERVED = 6  # exact values and intervals; fewer say next to nothing about the shape
 MOST_ROWS = 5000  # a larger sample is tested on a random part of this size
 _SMALL_SAMPLE = 4  # the likelihood ratio runs high by about this over the number observed
+_GRID_MISSES = 1.5  # an allowance for the part of the ratio that lies between points of a grid
 _FAR_SHAPES = (-2, -1, 1, 2)
 _LEAST_TIES = 3
 _NEARLY_NORMAL, _PLAINLY_NORMAL = 0.25, 0.05  # shapes; the skewness is about three times as much
@@ -47,8 +49,7 @@ def model_rejected(fit: Fit) -> str | None:
     if not limits.has_two_parameters(fit.model, fit.fixed):
         return None
     sample = _on_normal_scale(_thinned(fit.sample), fit.threshold)
-    observed = sample.exact_counts.sum() + sample.interval_counts.sum()
-    if observed < LEAST_OBSERVED:
+    if _observed(sample) < LEAST_OBSERVED:
         return None
     try:
         wider = lognorm_fit.fit(sample, "extended")
@@ -56,7 +57,7 @@ def model_rejected(fit: Fit) -> str | None:
         fits = (lognorm_fit.fit(sample, "extended", fixed={"shape": k}) for k in _FAR_SHAPES)
         wider = max(fits, key=lambda other: other.loglik)
     ratio = 2 * (wider.loglik - lognorm_fit.fit(sample, "normal").loglik)
-    p = chdtrc(1, max(ratio, 0) / (1 + _SMALL_SAMPLE / observed))
+    p = _chance_of(ratio, sample)
     if not p < RISK:
         return None
     is_right = wider.parameters["shape"] > 0
@@ -68,6 +69,24 @@ def model_rejected(fit: Fit) -> str | None:
         f"the data reject the {fit.model} model ({_p_value(p)}): {skewed} are skewed to the "
         f"{'right' if is_right else 'left'}; look at --plot, or try --model {other}"
     )
+
+
+def far_from_rejection(fits: Sequence[Fit]) -> set[Fit]:
+    """Those on which `model_rejected` need not be run, by a rough scan of all of them at once."""
+    fits = [fit for fit in fits if _observed(fit.sample) >= LEAST_OBSERVED]
+    try:
+        ratios = rough_ratios(fits, max(_FAR_SHAPES)) if len(fits) >= limits.LEAST_TOGETHER else {}
+    except ArithmeticError:
+        return set()
+    return {fit for fit, x in ratios.items() if _chance_of(x + _GRID_MISSES, fit.sample) > RISK}
+
+
+def _observed(sample: Sample) -> float:
+    return float(sample.exact_counts.sum() + sample.interval_counts.sum())
+
+
+def _chance_of(ratio: float, sample: Sample) -> float:
+    return float(chdtrc(1, max(ratio, 0) / (1 + _SMALL_SAMPLE / _observed(sample))))
 
 
 def nearly_normal(fit: Fit) -> str | None:
@@ -122,8 +141,9 @@ def tied_minimum(fit: Fit) -> str | None:
     )
 
 
+MODEL_REJECTED = "model-rejected"
 TESTS = {
-    "model-rejected": model_rejected,
+    MODEL_REJECTED: model_rejected,
     "nearly-normal": nearly_normal,
     "tied-minimum": tied_minimum,
 }

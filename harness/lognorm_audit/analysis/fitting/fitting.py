@@ -1,6 +1,6 @@
 """Fits one group of a user's file. The result is the protocol's reply, with more fields."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import lognorm_fit
@@ -9,7 +9,7 @@ from lognorm_audit.analysis.fitting import cautions, limits, quantities, schemes
 from lognorm_audit.analysis.fitting.advice import advise
 from lognorm_audit.analysis.fitting.quantities import exponential
 from lognorm_audit.analysis.fitting.question import BEST, NONE, Question
-from lognorm_audit.analysis.fitting.statistic import statistic
+from lognorm_audit.analysis.fitting.statistic import limits_needed, statistic
 from lognorm_audit.contract.catalogue.limits import (
     DEFAULT_KIND,
     EXACT_KIND,
@@ -31,6 +31,7 @@ from lognorm_fit import Fit, Sample
 
 PROFILE_ROWS, PROFILE_GROUPS = 10_000, 100  # past these the default limits are Wald's, for speed
 TESTED_GROUPS = 1000  # past this the model is not tested, for speed
+_BLOCK = 500  # groups that share their slow steps
 _EXIT_STATUS = {"ok": 0, "no_estimate": 1, "error": 1, "invalid_input": 2, "unsupported": 2}
 
 
@@ -54,23 +55,38 @@ def analyse(
     default = BEST if question.scheme else (QUICKEST_KIND if is_large else DEFAULT_KIND).name
     tests = list(cautions.TESTS) if len(groups) <= TESTED_GROUPS else []
     plan = _Plan(question, NONE if question.rules else question.limits or default, tests)
-    return [
-        _reply(group, plan, group.standard if against is None else against)
-        for group in tracked(groups, "Fitting")
-    ]
+    blocks = (groups[start : start + _BLOCK] for start in range(0, len(groups), _BLOCK))
+    replies = (reply for block in blocks for reply in _replies(block, plan, against))
+    return list(tracked(replies, "Fitting", len(groups)))
 
 
-def _reply(group: Group, plan: _Plan, against: float | None) -> Message:
-    question, sample = plan.question, group.sample
-    model, fixed = question.model, question.fixed
-    method = question.method
-    if question.gives_moments:
-        reply: Message = _moments(sample, model, method, question.settings) | {"cautions": []}
-    elif message := _refusal(sample, plan):
-        reply = {"status": "unsupported", "message": message, "cautions": []}
-    else:
-        reply = _fitted(sample, plan, against)
-    reply |= {"model": model, "method": method.name, "fixed": fixed}
+def _replies(groups: Sequence[Group], plan: _Plan, against: float | None) -> Iterator[Message]:
+    """Every group is fitted first, so that the slow steps can be taken for all of them at once."""
+    fitted = [_fitted(group.sample, plan) for group in groups]
+    standards = {
+        fit: group.standard if against is None else against
+        for group, (fit, _) in zip(groups, fitted, strict=True)
+        if fit
+    }
+    limits.solve_together(
+        (fit, asked)
+        for fit, standard in standards.items()
+        for asked in limits_needed(fit, plan.question, standard)
+    )
+    spared = cautions.far_from_rejection(list(standards) if plan.tests else [])
+    other_tests = [name for name in plan.tests if name != cautions.MODEL_REJECTED]
+    for group, (fit, reply) in zip(groups, fitted, strict=True):
+        if fit:
+            _add_results(
+                reply, fit, plan, standards[fit], other_tests if fit in spared else plan.tests
+            )
+        yield _completed(reply, group, plan.question)
+
+
+def _completed(reply: Message, group: Group, question: Question) -> Message:
+    sample, model, fixed = group.sample, question.model, question.fixed
+    reply.setdefault("cautions", [])
+    reply |= {"model": model, "method": question.method.name, "fixed": fixed}
     reply |= {"n": sum(group.tally.values()), "observations": group.tally}
     if question.compares_methods:
         names = [name for name, entry in METHODS.items() if model in entry.models]
@@ -100,26 +116,33 @@ def asks_for_interval(question: Question) -> bool:
     return not all(quantity.has_estimate for quantity in asked)
 
 
-def _fitted(sample: Sample, plan: _Plan, against: float | None) -> Message:
+def _fitted(sample: Sample, plan: _Plan) -> tuple[Fit | None, Message]:
     question = plan.question
     model, method, fixed = question.model, question.method.name, question.fixed
+    if question.gives_moments:
+        return None, _moments(sample, model, question.method, question.settings)
+    if message := _refusal(sample, plan):
+        return None, {"status": "unsupported", "message": message}
     fit, reply = _attempt(sample, model, method, fixed, question.settings)
     reply |= {"model": model, "fixed": fixed}
     reply |= {"conventions": question.settings} if question.settings else {}
-    if fit is None:
-        if reply["status"] == "no_estimate":
-            reply["advice"] = advise(reply["reason"], sample, model, method, fixed)
-        return reply | {"cautions": []}
-    if model == "lognormal":
+    if reply["status"] == "no_estimate":
+        reply["advice"] = advise(reply["reason"], sample, model, method, fixed)
+    return fit, reply
+
+
+def _add_results(
+    reply: Message, fit: Fit, plan: _Plan, against: float | None, tests: list[str]
+) -> None:
+    question = plan.question
+    if fit.model == "lognormal":
         reply |= {"gm": exponential(reply["mu"]), "gsd": exponential(reply["sigma"])}
     reply["quantities"] = _quantities(fit, plan)
     if rules := [statistic(fit, question, name, against) for name in question.rules]:
         reply |= {"rule": rules[-1], "rules": rules}
     reply |= schemes.used(fit, question, reply)
-    tests = [] if reply.get("modified") else plan.tests
-    reply["cautions"] = cautions.about_model(fit, tests)
-    reply["cautions"] += cautions.about_limits(fit, reply, question.scheme_for(sample)[0])
-    return reply
+    reply["cautions"] = cautions.about_model(fit, [] if reply.get("modified") else tests)
+    reply["cautions"] += cautions.about_limits(fit, reply, question.scheme_for(fit.sample)[0])
 
 
 def estimate(sample: Sample, model: str, method: str, fixed: dict[str, float]) -> Message:

@@ -1,15 +1,23 @@
 """Chooses a kind of confidence limit for a sample, and computes limits as rows of a reply."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 import lognorm_fit
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.catalogue.limits import BEST_FIRST, Kind
+from lognorm_audit.contract.catalogue.limits import BEST_FIRST, INFERRED, Kind
 from lognorm_audit.contract.catalogue.models import ANY_SAMPLE, COMPLETE, TWO_PARAMETER
 from lognorm_audit.contract.parsing import parse
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.requests import LimitsRequest
-from lognorm_fit import Sample
+from lognorm_fit import Fit, Limits, Sample
+from lognorm_fit.batch.modified_roots import modified_root_limits
+
+LEAST_TOGETHER = 10  # fewer fits are quicker one at a time
+_SOLVED: WeakKeyDictionary[Fit, dict[str, Limits]] = WeakKeyDictionary()  # by their settings
 
 
 def has_two_parameters(model: str, fixed: Message) -> bool:
@@ -72,12 +80,29 @@ def requested(row: Message, reply: Message) -> LimitsRequest:
     return request.but(fixed=reply["fixed"])
 
 
-def limits_of(fit: lognorm_fit.Fit, asked: LimitsRequest) -> Message:
+def solve_together(wanted: Iterable[tuple[Fit, LimitsRequest]]) -> None:
+    """Finds modified-root limits in batches, for `limits_of`. It finds the rest for itself."""
+    batches = defaultdict(list)
+    for fit, asked in wanted:
+        batches[repr(asked.settings())].append((fit, asked))
+    for key, batch in batches.items():
+        fits, asked = [fit for fit, _ in batch], batch[0][1]
+        # Only a modified root has a scheme. An inferred one must equal the release's to the bit.
+        if asked.scheme in (None, INFERRED) or len(fits) < LEAST_TOGETHER:
+            continue
+        settings = asked.quantity.name, asked.scheme, asked.level, asked.side
+        with suppress(ArithmeticError, ValueError):
+            for fit, found in modified_root_limits(fits, *settings, **asked.arguments).items():
+                _SOLVED.setdefault(fit, {})[key] = found
+
+
+def limits_of(fit: Fit, asked: LimitsRequest) -> Message:
     """The limits on one quantity. A `message` says what could not be given, and why."""
     row: Message = {"kind": asked.kind.name, "level": asked.level, "side": asked.side}
     row |= {"scheme": asked.scheme} if asked.scheme else {}
+    solved = _SOLVED.get(fit, {}).get(repr(asked.settings()))
     try:
-        limits = lognorm_fit.confidence_limits(fit, fit.model, **asked.settings())
+        limits = solved or lognorm_fit.confidence_limits(fit, fit.model, **asked.settings())
     except lognorm_fit.BeyondRangeError as error:
         limits = error.limits
         row |= {"beyond_range": True, "message": str(error)}

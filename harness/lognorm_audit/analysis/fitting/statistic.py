@@ -1,6 +1,7 @@
 """`fit --for`: a rule's statistic for one sample, beside the value that the rule sets."""
 
 import math
+from collections.abc import Iterator
 
 from scipy.special import ndtri
 
@@ -9,7 +10,14 @@ from lognorm_audit.analysis.fitting import limits
 from lognorm_audit.analysis.fitting.quantities import exponential
 from lognorm_audit.analysis.fitting.question import Question
 from lognorm_audit.benchmark.simulation.annex_h import annex_h_coverage
-from lognorm_audit.contract.catalogue.limits import EXCEEDANCE, MEAN, QUANTILE
+from lognorm_audit.contract.catalogue.limits import (
+    EITHER_TYPE,
+    EXCEEDANCE,
+    MEAN,
+    QUANTILE,
+    TYPE_ONE,
+    TYPE_TWO,
+)
 from lognorm_audit.contract.catalogue.methods import Method
 from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.protocol import Message
@@ -18,14 +26,32 @@ from lognorm_fit import Fit
 from lognorm_fit.limits import factors
 
 
-def statistic(fit: Fit, question: Question, name: str, against: float | None) -> Message:
-    """The `rule` field of a reply."""
+def limits_needed(fit: Fit, question: Question, against: float | None) -> Iterator[LimitsRequest]:
+    """Those that the rules will ask for, so that they can be found for many groups at once."""
+    for name in question.rules:
+        asked, _ = _request(fit, question, name)
+        yield asked
+        if asked.scheme == EITHER_TYPE:
+            yield from (asked.but(scheme=scheme) for scheme in (TYPE_ONE, TYPE_TWO))
+        if against is not None and (above := _as_exceedance(asked, against)):
+            yield above
+
+
+def _request(fit: Fit, question: Question, name: str) -> tuple[LimitsRequest, str]:
+    """The rule's limit for this sample, and the reason for its kind."""
     kind, reason = limits.best_kind(fit.sample, fit.model, fit.fixed)
     if question.kind:
         kind, reason = question.kind, "--limits asks for it"
-    asked = question.of_kind(question.rule_limit(name), kind, fit.sample)
+    return question.of_kind(question.rule_limit(name), kind, fit.sample), reason
+
+
+def statistic(fit: Fit, question: Question, name: str, against: float | None) -> Message:
+    """The `rule` field of a reply."""
+    asked, reason = _request(fit, question, name)
     named = {"name": name, **limits.described(asked), "level": asked.level, "side": asked.side}
-    found = named | {"kind": kind.name, "reason": reason} | _by_likelihood(fit, asked, against)
+    found = (
+        named | {"kind": asked.kind.name, "reason": reason} | _by_likelihood(fit, asked, against)
+    )
     method = RULES[name].censored_method
     if not (method and len(fit.sample.left)):
         return found
@@ -103,10 +129,15 @@ def _factor(fit: Fit, sd: float, asked: LimitsRequest, against: float | None) ->
     return found
 
 
-def _exceedance(fit: Fit, asked: LimitsRequest, against: float) -> Message:
+def _as_exceedance(asked: LimitsRequest, against: float) -> LimitsRequest | None:
     """The same comparison, told as the fraction of the population above the value."""
     if (asked.quantity, asked.side) != (QUANTILE, "upper"):
+        return None
+    return asked.but(quantity=EXCEEDANCE, p=None, above=against)
+
+
+def _exceedance(fit: Fit, asked: LimitsRequest, against: float) -> Message:
+    if not (above := _as_exceedance(asked, against)):
         return {}
-    above = asked.but(quantity=EXCEEDANCE, p=None, above=against)
     row = limits.limits_of(fit, above)
     return {} if "message" in row else {EXCEEDANCE.name: limits.described(above) | row}
