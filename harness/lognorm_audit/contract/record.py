@@ -230,7 +230,8 @@ def read(path: str | os.PathLike[str]) -> Record:
 
 def foreign_keys(content: bytes, record: Record) -> list[str]:
     """The keys of a record's file that reading passes over, and so the checksum too."""
-    return list(_foreign(json.loads(content, object_pairs_hook=tuple), msgspec.to_builtins(record)))
+    written = json.loads(content, object_pairs_hook=tuple, parse_int=str)
+    return list(_foreign(written, msgspec.to_builtins(record)))
 
 
 def _foreign(written: Any, read: Any, path: str = "") -> Iterator[str]:

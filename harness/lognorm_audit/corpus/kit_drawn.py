@@ -126,7 +126,8 @@ def _kit_questions(plan: Plan, topics: list[_Topic]) -> list[_Question]:
     for question in filter(None, itertools.chain(*itertools.zip_longest(*spare))):
         longer = [*chosen, question]
         samples = {(each.topic.model, each.topic.kinds, each.label) for each in longer}
-        if sum(_rows(each.topic) for each in longer) > USUAL_CASES or len(samples) > USUAL_SAMPLES:
+        rows = sum(_rows(each.topic) for each in longer) + len(plan.samples)
+        if rows > USUAL_CASES or len(samples) > USUAL_SAMPLES:
             break
         chosen = longer
     return chosen

@@ -23,6 +23,8 @@ from lognorm_audit.support.errors import AuditError
 TYPED, SENT = (40, 15), (500, 400)
 _ATTEMPTS = 200  # with a free threshold, few samples have an estimate of sigma near a given one
 _CLOSE = 1.02  # to sigma, where its range is narrower than rounding allows
+_MANY_LIMITS = 5
+_OUTWARDS = {"left": 1, "right": -1}  # the direction in which a limit says less
 _SPREAD_OF_LIMITS = 1.5  # standard deviations from the least limit to the greatest
 
 
@@ -80,12 +82,21 @@ def _deviates(
     if len(values) > most:
         step = (max(values) - min(values)) / distinct
         values = [step * round(value / step) for value in values]
-    for kind in ("left", "right") if shape.is_tied and values else ():
-        if kind in rows:
-            (limit, count), *rest = rows[kind]
-            rows[kind] = ((min(values, key=lambda value: abs(value - limit)), count), *rest)
+    for kind in (kind for kind in kinds if kind in _OUTWARDS and values):
+        rows[kind] = _awkward(rows[kind], values, shape.is_tied, _OUTWARDS[kind])
     exact = tuple((value, 1) for value in shuffled(chance, values))
     return Sample(exact, **{kind: tuple(sorted(rows[kind])) for kind in rows})
+
+
+def _awkward(limits: Counted, values: list[float], is_tied: bool, outwards: int) -> Counted:
+    """With a limit that equals a value or, among many, one past every value, which some drop."""
+    if is_tied:
+        (limit, count), *rest = limits
+        return ((min(values, key=lambda value: abs(value - limit)), count), *rest)
+    if len(limits) < _MANY_LIMITS:
+        return limits
+    *rest, (limit, count) = limits
+    return (*rest, (outwards * (max(outwards * z for z in (limit, *values)) + 0.1), count))
 
 
 def _shares(total: int, parts: int) -> list[int]:
@@ -148,11 +159,11 @@ def _recorder(
     middle = fmean(deviates.values)
     size = chance.random()
     if model == "normal":
-        centre = fixed.get("mu", to_figures(sigma * (10 + 30 * size), 2))
+        centre = fixed.get("mu", sigma * (10 + 30 * size))
         places = 1 - math.floor(math.log10(sigma)) + has_extra_figure
         return lambda z: round(centre + slope * (z - middle), places)
     # Some samples lie mostly below 1, where logarithms are negative.
-    median = to_figures(10 ** (3 * size - 1 if sigma > 1 else 2 * size), 2)
+    median = 10 ** (3 * size - 1 if sigma > 1 else 2 * size)
     if "mu" in fixed:
         median = math.exp(min(max(fixed["mu"], -200), 200))
     threshold = to_figures(median * (4 * chance.random() - 1), 2) if model in THREE_PARAMETER else 0

@@ -48,7 +48,7 @@ def test_a_built_in_kit_is_small_stored_and_easy_to_type(name):
     assert audit("check", "--plan", name, "--export-csv", "kit.csv").exit_code == 0
     rows = read_rows(Path("kit.csv"))
     lengths = Counter(row["case"] for row in rows)
-    assert 10 <= len(lengths) <= 27
+    assert 10 <= len(lengths) <= 25
     assert max(lengths.values()) <= 60
     assert max(len(Decimal(row["value"]).as_tuple().digits) for row in rows) <= 7
     assert all(any(row[column] for row in rows) for column in rows[0])
@@ -66,6 +66,7 @@ def test_the_blank_sheet_fails_until_it_is_filled_in():
     assert audit("check", "--plan", "nondetects", "--answers", "a.csv").exit_code == 2
 
 
+@pytest.mark.lengthy
 def test_the_workbook_holds_the_samples_and_its_answers_are_read_back():
     assert audit("check", "--plan", "life-test", "--export-workbook", "kit.xlsx").exit_code == 0
     book = openpyxl.load_workbook("kit.xlsx")

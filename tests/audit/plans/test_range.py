@@ -65,8 +65,7 @@ def test_a_kit_reaches_both_ends_of_each_range_and_passes_none(seed, kind):
 
 def test_a_seed_gives_its_own_kit_on_every_platform():
     first = drawn_kit(PLAN)
-    assert first[0].request["sample"]["exact"][:2] == [3.887, 3.564]
-    assert kit.label(plans.parse(PLAN), (case.key for case in first)) == "Kcb7d6665, seed 1"
+    assert kit.label(plans.parse(PLAN), (case.key for case in first)) == "Kd0d30dc5, seed 1"
     second = drawn_kit(changed("seed = 1", "seed = 2"))
     assert {case.key for case in first}.isdisjoint(case.key for case in second)
     assert {case.id for case in first}.isdisjoint(case.id for case in second)

@@ -82,8 +82,8 @@ class Options:
 
     @cached_property
     def origin(self) -> kit_origin.Origin | None:
-        """What the answers to a plan say that they are for."""
-        if not (self.plan_source and self.answers):
+        """What the answers to a plan say that they are for. A pipe can be read only once."""
+        if not (self.plan_source and self.answers and self.answers[0].is_file()):
             return None
         return kit_origin.read(sheets.read_content(self.answers[0]), str(self.answers[0]))
 

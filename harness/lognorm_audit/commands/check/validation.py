@@ -3,6 +3,7 @@
 from msgspec import UNSET
 from msgspec.structs import replace
 
+from lognorm_audit.adapters import kit_origin
 from lognorm_audit.commands.check.options import Options
 from lognorm_audit.contract.plans import Plan
 from lognorm_audit.contract.record import Certificate, Record, Run, foreign_keys, sealed
@@ -42,6 +43,8 @@ def judge(plan: Plan, cases: list[Case], run: Run, terms: Terms, is_adapter: boo
         pairs = zip(cases, run.results, strict=True)
         run.results = [verdict.with_implied_outputs(case, result, terms) for case, result in pairs]
     elif plan.product.name:
+        [answers] = run.files  # `scope` has not seen them if they came through a pipe
+        kit_origin.read(answers.content or b"", answers.name).check_product(plan.product)
         run.name, run.version = plan.product.name, plan.product.version
     verdict.hold_to_plan(plan, cases, run.results)
     undeclared.name_conventions(plan, cases, run.results, terms)
