@@ -19,6 +19,6 @@ def graded(request, expected, attainable=None):
     """Without `attainable`, nothing is forgiven but the rounding of the outputs to float64."""
     if attainable is None and expected["status"] == "ok":
         scale_of = scales(parse(request), expected)
-        attainable = {name: storable_digits(expected[name], scale_of[name]) for name in scales}
+        attainable = {name: storable_digits(expected[name], scale_of[name]) for name in scale_of}
     case = Case(id="", tier="hard", request=request, expected=expected, attainable=attainable or {})
     return grade(case, Exchange(serving.answer(lognorm_fit, request)), DIGITS)
