@@ -37,9 +37,11 @@ METHODS = {
         harter_moore.harter_moore,
         (*_TWO, "lognormal3"),
         takes_fixed=True,
-        options=("tolerance", "max_steps"),
+        options=("tolerance", "max_steps", "start"),
     ),
-    "komori-hirose": Method(komori_hirose.komori_hirose, _THREE),
+    "komori-hirose": Method(
+        komori_hirose.komori_hirose, _THREE, options=("step", "min_shape", "max_shape")
+    ),
     "munro-wixley": Method(munro_wixley.munro_wixley, _THREE),
     "least-squares-1": Method(baklizi_ebrahem.least_squares_1, _TWO),
     "least-squares-2": Method(baklizi_ebrahem.least_squares_2, _TWO),
@@ -93,7 +95,8 @@ def fit(
     fixed : mapping, optional
         Known parameters, by name.
     **options
-        Those of the method: `tolerance` and `max_steps` for "harter-moore"; `positions` (a
+        Those of the method: `tolerance`, `max_steps` and `start` for "harter-moore";
+        `step`, `min_shape` and `max_shape` for "komori-hirose"; `positions` (a
         constant, 0.375 by default, or "median") and `regress` ("values" or "scores") for
         "rank-regression".
 

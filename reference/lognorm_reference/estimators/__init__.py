@@ -36,9 +36,11 @@ THREE = ("lognormal3", "extended")
 METHODS = {
     "mle": Method(mle, tuple(PARAMETERS), can_fix=True),
     "harter-moore": Method(
-        harter_moore.harter_moore, (*TWO, "lognormal3"), True, ("tolerance", "max_steps")
+        harter_moore.harter_moore, (*TWO, "lognormal3"), True, ("tolerance", "max_steps", "start")
     ),
-    "komori-hirose": Method(komori_hirose.komori_hirose, THREE),
+    "komori-hirose": Method(
+        komori_hirose.komori_hirose, THREE, options=("step", "min_shape", "max_shape")
+    ),
     "munro-wixley": Method(munro_wixley.munro_wixley, THREE),
     "least-squares-1": Method(baklizi_ebrahem.least_squares_1, TWO),
     "least-squares-2": Method(baklizi_ebrahem.least_squares_2, TWO),
@@ -75,7 +77,9 @@ def fit(
     digits : int
         The number of digits to confirm.
     **options
-        `tolerance` and `max_steps`, for "harter-moore"; `positions` (a constant, 0.375 by default,
+        `tolerance`, `max_steps` and `start`, for "harter-moore";
+        `step`, `min_shape` and `max_shape`, for "komori-hirose";
+        `positions` (a constant, 0.375 by default,
         or "median") and `regress` ("values" or "scores"), for "rank-regression".
 
     Returns
