@@ -19,7 +19,7 @@ from lognorm_reference.sample import Sample
 def least_squares(y: list[Real], n: int, offset: Fraction) -> tuple[Real, Real]:
     """mu = -a / b and sigma = 1 / b, where the line a + b y is fitted to the normal scores S.
 
-    Erratum: the plotting positions are illegible; i / (n + offset) reproduces their Tables 2 and 4.
+    Transcription: the positions are illegible; i / (n + offset) reproduces their Tables 2 and 4.
     """
     S = [normal.quantile(i / (n + offset)) for i in range(1, len(y) + 1)]
     return rank_regression.line(y, S, regress="scores")
@@ -28,7 +28,7 @@ def least_squares(y: list[Real], n: int, offset: Fraction) -> tuple[Real, Real]:
 def modified_likelihood(y: list[Real], y_L: Real, n: int) -> tuple[Real, Real]:
     """Persson and Rootzén's mu and sigma, when the rest of the sample is censored at y_L."""
     r, x = len(y), [value - y_L for value in y]  # (4)
-    theta = normal.quantile(Fraction(r, n))  # Erratum: Q(theta) is (n - r) / n, not (n - r) / r.
+    theta = normal.quantile(Fraction(r, n))  # Transcription: Q(theta) is (n - r) / n, not / r.
     b = theta / r * mp.fsum(x)
     sigma = (b + mp.sqrt(b**2 + 4 * mp.fdot(x, x) / r)) / 2  # (6)
     return y_L - theta * sigma, sigma  # (7)

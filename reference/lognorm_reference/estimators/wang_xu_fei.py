@@ -38,7 +38,8 @@ def lower_tangent(n: int, r_1: int) -> tuple[Real, Real]:
 def upper_tangent(n: int, r_k: int) -> tuple[Real, Real]:
     """alpha_k and beta_k, in f(Z) / (1 - F(Z)) = alpha_k + beta_k Z.
 
-    Errata: beta_k divides by q**2, where the text has q; and the rank is r_k, where it has r_2.
+    Transcription: beta_k divides by q**2, where the text has q;
+    and the rank is r_k, where it has r_2.
     """
     p, xi, f = expansion_point(n, r_k)
     q = 1 - p
@@ -65,11 +66,11 @@ def gap_tangents(n: int, r: int, next_r: int) -> Gap:
     (p1, xi1, f1), (p2, xi2, f2) = expansion_point(n, r), expansion_point(n, next_r)
     dp, df, dxif = p2 - p1, f2 - f1, xi2 * f2 - xi1 * f1
     omega = f1 * (xi1 * dp + df) / dp**2
-    delta = f2 * (xi2 * dp + df) / dp**2  # Erratum: the text has - df.
+    delta = f2 * (xi2 * dp + df) / dp**2  # Transcription: the text has - df.
     epsilon = df / dp + xi2 * delta - xi1 * omega  # the text spells out delta and omega here
     b = f1 * ((xi1**2 - 1) * dp + dxif) / dp**2
     c = -f2 * ((1 - xi2**2) * dp - dxif) / dp**2
-    a = dxif / dp + xi2 * c - xi1 * b  # Erratum: in spelling out b, the text has - dxif.
+    a = dxif / dp + xi2 * c - xi1 * b  # Transcription: in spelling out b, the text has - dxif.
     return Gap(epsilon, omega, delta, a, b, c)
 
 
@@ -92,7 +93,7 @@ class Linearised:
     def terms(self, X: list[Real], X_1: Real, X_k: Real) -> dict[str, Real]:
         """M, B, C, A, D and E. X_1 and X_k are the first and last of X, or Type I limits.
 
-        Erratum: the text's beta_c, a_c and a_k stand for beta_0, alpha_0 and alpha_k.
+        Transcription: the text's beta_c, a_c and a_k stand for beta_0, alpha_0 and alpha_k.
         """
         below, above, gaps, k = self.below, self.above, self.gaps, len(X)
         alpha_0, beta_0, alpha_k, beta_k = self.ends
@@ -136,7 +137,7 @@ class Linearised:
             3 * (below * beta_0 * EZ2[0] + above * beta_k * EZ2[-1] + sum(EZ2))
             - 2 * (below * alpha_0 * EZ[0] + in_gaps - above * alpha_k * EZ[-1])
             - len(EZ)
-            - sum(m * g.a for m, g, _ in gaps)  # Erratum: the text has alpha_i for a_i.
+            - sum(m * g.a for m, g, _ in gaps)  # Transcription: the text has alpha_i for a_i.
         ) / M
         if M <= 0 or V2 <= V1**2:
             return None

@@ -45,8 +45,8 @@ def log_likelihood(sample: Sample, model: str, theta: Mapping[str, Real]) -> Rea
 
     The first sums run over the m exact values, and the last over the censored ones, as in Wang,
     Xu and Fei's (1). A left limit has F(z_lo) = 0, and a right limit has F(z_hi) = 1.
-    Errata: m is n - r1 - r2 below the normal paper's (2.1), and the first exponent of Wang, Xu
-    and Fei's (1) is r1 - 1.
+    Transcription: m is n - r1 - r2 below the normal paper's (2.1), and the first exponent of
+    Wang, Xu and Fei's (1) is r1 - 1.
     """
     mu, sigma = mean_and_sd(theta)
 

@@ -46,7 +46,7 @@ def information_matrix(mu: Real, sigma: Real, low: Limit | None, high: Limit | N
         return at_z2(lambda z, _: f(z + shift)) - at_z1(lambda z, _: f(z + shift))
 
     p, exp = F_between(0), mp.exp
-    v11 = (  # (3.11). Erratum: the first term is p, which the text gives as mu.
+    v11 = (  # (3.11). Transcription: the first term is p, which the text gives as mu.
         p
         - at_z2(lambda z, q2: f(z) * (z - f(z) / q2))
         + at_z1(lambda z, q1: f(z) * (z + f(z) / q1))
@@ -56,7 +56,7 @@ def information_matrix(mu: Real, sigma: Real, low: Limit | None, high: Limit | N
         - at_z2(lambda z, q2: z * f(z) + z**2 * f(z) * (z - f(z) / q2))
         + at_z1(lambda z, q1: z * f(z) + z**2 * f(z) * (z + f(z) / q1))
     )
-    v33 = (  # (3.13). Erratum: the brace, unclosed in the text, closes after the term in f.
+    v33 = (  # (3.13). Transcription: the brace, unclosed in the text, closes after the term in f.
         exp(2 * (sigma**2 - mu))
         * ((sigma**2 + 1) * F_between(2 * sigma) + sigma * f_between(2 * sigma))
         - at_z2(lambda z, q2: exp(-2 * (mu + z * sigma)) * f(z) * (z - f(z) / q2 + sigma))
