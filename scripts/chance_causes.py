@@ -102,7 +102,7 @@ def measure(
 
 
 if __name__ == "__main__":
-    counts = measure(count=9, draws=25, seed=2)
+    counts = measure(count=12, draws=25, seed=1)
     for kind in (*ERRORS, "true"):
         for digits in DIGITS:
             cells = [counts[kind, name, digits] for name in CLAIMS]

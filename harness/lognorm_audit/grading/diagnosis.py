@@ -26,7 +26,7 @@ _MOST_CAUSES = 3
 # The share of the error that is allowed for the other program's own inaccuracy. A single number
 # is more easily matched by chance than several are.
 _NOISE, _NOISE_ALONE = 1e-3, 1e-4
-_REACH = 3.0  # errors; chosen with the seed 1 in scripts/chance_causes.py
+_REACH = 2.0  # errors; at 3, about 1% of the claims of scripts/chance_causes.py get a cause
 _SAME = 1e-11  # scales; two answers that differ by less are one answer
 
 Point = tuple[float, ...]  # an answer's distance from the reply in each output, in scales
@@ -131,7 +131,7 @@ class Evidence:
     def chance(self, points: Sequence[Point]) -> float:
         """That one of these answers would match a reply which none of them had given.
 
-        Such a reply could have been anywhere within a few times its own error, so the chance is
+        Such a reply could have been anywhere within twice its own error, so the chance is
         the share of that region which the answers would match.
         """
         widths = [half + self.noise for half in self.halves]
