@@ -87,7 +87,9 @@ def measure(
         for topic in topics(Group("", sample), Question("lognormal"), CLAIMS, Declared()):
             ((name, output),) = topic.outputs.items()
             causes, right = explainer(topic), correct(topic.request)[output]
-            claims = [(k, None, right * (1 + ERRORS[k](random))) for k in [*ERRORS] * draws]
+            claims: list[tuple[str, str | None, float]] = [
+                (k, None, right * (1 + ERRORS[k](random))) for k in [*ERRORS] * draws
+            ]
             for (method,), reply in combinations(
                 topic.request, map(MISTAKES.__getitem__, USUAL), 1
             ):
