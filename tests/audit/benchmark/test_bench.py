@@ -130,15 +130,15 @@ def test_work_that_seconds_leaves_out_is_pointed_out(bench):
 
 
 def wrong_once(reply, count):
-    return reply | {"sigma": reply["sigma"] * 1.01} if count == 9 else reply
+    return reply | {"sigma": reply["sigma"] * 1.01} if count == 14 else reply
 
 
 @pytest.mark.parametrize(
     "spoil",
     [
         wrong_once,
-        lambda reply, count: None if count == 9 else reply,
-        lambda reply, count: {"status": "unsupported"} if count == 9 else reply,
+        lambda reply, count: None if count == 14 else reply,
+        lambda reply, count: {"status": "unsupported"} if count == 14 else reply,
         lambda reply, _: {"status": "no_estimate"},
         lambda reply, _: {"status": "error"},
     ],
@@ -190,6 +190,19 @@ def test_an_undecided_gate_runs_more_rounds(monkeypatch, reading, seconds, count
     monkeypatch.setattr(rounds, "MOST_ROUNDS", 12)
     chosen = workloads.select(SMALL)
     assert rounds.run([[], []], chosen, 4, 1, seconds=seconds, max_slowdown=1.3).rounds == count
+
+
+def test_a_slow_start_does_not_earn_the_quickest_of_several_requests(bench):
+    """Against repeats, which include their interruptions, that would be an advantage."""
+    starter = Simulated(20)
+
+    def quicken(reply, count):
+        starter.work = 20 if count < 9 else 2 + 4 * (count % 2)
+        return reply
+
+    starter.spoil = quicken
+    _, found = bench(starter, Simulated(4))
+    assert found["timings"][1]["ratio"]["estimate"] == pytest.approx(1, abs=0.1)
 
 
 def test_growth_and_the_page(bench, tmp_path):

@@ -117,6 +117,8 @@ def _warmed_up(
     if any(stopwatch.repeat == 1 for stopwatch in quick):
         for stopwatch in quick:
             stopwatch.repeat = 1
+    for entry in entries:
+        entry.stopwatch.has_repeating_rival = any(stopwatch.repeat > 1 for stopwatch in quick)
     return entries
 
 

@@ -1,7 +1,7 @@
 """Times one adapter on one workload, with the protocol's overhead kept apart."""
 
 import math
-from statistics import median
+from statistics import mean, median
 
 from lognorm_audit.adapters.adapter import Adapter, Exchange
 from lognorm_audit.benchmark.workloads import Workload
@@ -31,6 +31,7 @@ class Stopwatch:
         self._idle_op = "hello"
         self.reports_seconds = False
         self.repeat = 1
+        self.has_repeating_rival = False
         self.exchanges: list[Exchange] = []  # for the caller to grade and remove
         self._turns: list[float] = []
         self._overheads: list[float] = []
@@ -43,7 +44,10 @@ class Stopwatch:
     def warm_up(self) -> None:
         """Also finds how the adapter can be timed."""
         first = self._ask()
-        singles = [first] if _trip(first) > _SLOW else [self._ask() for _ in range(3)]
+        singles = [] if _trip(first) > _SLOW else [self._ask() for _ in range(3)]
+        while 0 < len(singles) < _MOST_REQUESTS and sum(map(_trip, singles)) < _SLOW:
+            singles.append(self._ask())  # R compiles its functions over the first few calls
+        singles = singles or [first]
         # An adapter may be slow to say hello, or may fail on an op that it does not know.
         trips = {op: self._least_idle_trip(op) for op in ("none", "hello")}
         self._idle_op = min(trips, key=trips.__getitem__)
@@ -52,13 +56,13 @@ class Stopwatch:
         self._once = min(reported if self.reports_seconds else map(_trip, singles))
         if not self.reports_seconds and "seconds" in (first.reply or {}):
             self._cautions.append("its `seconds` was not used: it must be within the round trip")
-        if min(map(_trip, singles)) - self._once > _UNEXPLAINED + 10 * trips[self._idle_op]:
+        outside = min(map(_trip, singles)) - self._once
+        if outside > max(self._once, _UNEXPLAINED + 10 * trips[self._idle_op]):
             self._cautions.append("much of each request is outside its `seconds`, and not counted")
         if self.reports_seconds and self.is_quick:
             self.repeat = self._usable_repeat()
 
     def take_turn(self) -> None:
-        """Of single requests the quickest counts, since each may wait longer than it works."""
         times, overheads = [], []
         requests = min(math.ceil(TURN / self._once), _MOST_REQUESTS) if self.repeat == 1 else 1
         for _ in range(requests):
@@ -69,7 +73,9 @@ class Stopwatch:
             else:
                 times.append(trip)
                 overheads.append(min(self._idle(self._idle_op), trip))
-        self._turns.append(min(times))
+        # A single request may wait longer than it works, so the quickest counts. A rival's repeats
+        # include their interruptions, though, and so must these.
+        self._turns.append(mean(times) if self.has_repeating_rival else min(times))
         self._overheads.append(min(overheads))
         self._once = min(self._once, *times)
 
