@@ -29,6 +29,7 @@ class Stopwatch:
         self._requests = 0
         self._once = math.inf  # the least time of one answer so far
         self._idle_op = "hello"
+        self._omits_work = False
         self.reports_seconds = False
         self.repeat = 1
         self.has_repeating_rival = False
@@ -57,8 +58,7 @@ class Stopwatch:
         if not self.reports_seconds and "seconds" in (first.reply or {}):
             self._cautions.append("its `seconds` was not used: it must be within the round trip")
         outside = min(map(_trip, singles)) - self._once
-        if outside > max(self._once, _UNEXPLAINED + 10 * trips[self._idle_op]):
-            self._cautions.append("much of each request is outside its `seconds`, and not counted")
+        self._omits_work = outside > max(self._once, _UNEXPLAINED + 10 * trips[self._idle_op])
         if self.reports_seconds and self.is_quick:
             self.repeat = self._usable_repeat()
 
@@ -92,6 +92,8 @@ class Stopwatch:
 
     def cautions(self) -> list[str]:
         found = list(self._cautions)
+        if self._omits_work and self.overhead() > _UNEXPLAINED / 2:  # and not just while warming up
+            found.append("much of each request is outside its `seconds`, and not counted")
         if not self.reports_seconds and self.overhead() > median(self.times()) / 2:
             found.append("the time is rough, as the overhead is large beside it; report `seconds`")
         return found
@@ -104,7 +106,7 @@ class Stopwatch:
         if each * _CACHED > self._once:
             return self._repeats_in_turn(min(each, self._once))
         if each:
-            self._cautions.append("repeats were far quicker than one request, as from a cache")
+            self._cautions.append("not repeated, since repeats were far quicker than one request")
         return 1
 
     def _repeats_in_turn(self, seconds: float) -> int:
