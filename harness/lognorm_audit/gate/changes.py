@@ -101,8 +101,12 @@ def _changed_cases(then: Run, now: Run) -> Iterator[Change]:
             yield Change(f"Case {new.id}", before, after)
 
 
+def _shown(value: object) -> str:
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)[:40]
+
+
 def _state(result: Result, names: list[str]) -> str:
     reply = result.reply or {}
-    given = [f"{name} {reply[name]!s:.40}" for name in names if name in reply]
+    given = [f"{name} {_shown(reply[name])}" for name in names if name in reply]
     outcome = "passed" if result.outcome == "pass" else "failed"
     return f"{outcome}: {', '.join(given) or str(reply.get('status', 'no reply'))[:40]}"
