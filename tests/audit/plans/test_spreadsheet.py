@@ -188,6 +188,19 @@ def test_answers_for_another_product_or_version_are_refused(old, new, words):
     assert (run.exit_code, words in run.output) == (2, True), run.output
 
 
+def test_a_drawn_kit_is_read_as_people_type_it():
+    rows = read_rows(filled("a.csv"))
+    lines = ["Results of 3 May", ";".join([*rows[0], "Remarks"]).replace("gsd", "GSD")]
+    for row in rows:
+        typed = row | {name: row[name].replace(".", ",") for name in ("gm", "gsd")}
+        lines.append(";".join([*typed.values(), "checked"]))
+    Path("a.csv").write_text("\n".join(lines), "utf-8")
+    assert audit(*CHECK, "--answers", "a.csv").exit_code == 0
+    Path("a.csv").write_text("\n".join(lines).replace(typed["gm"], "2,5 mg"), "utf-8")
+    run = audit(*CHECK, "--answers", "a.csv")
+    assert (run.exit_code, "line 10, column 'gm'" in run.output) == (2, True), run.output
+
+
 def test_a_workbook_of_format_1_names_its_version_too():
     Path("plan.toml").write_text(NAMED)
     audit(*CHECK, "--export-workbook", "kit.xlsx")
