@@ -1,5 +1,6 @@
 """Writes docs/scoreboard.md from a record of `check` for float64 and for each peer."""
 
+import json
 import subprocess
 import sys
 from collections import Counter
@@ -10,6 +11,7 @@ from statistics import median
 import click
 
 from lognorm_audit.contract import vectors
+from lognorm_audit.contract.catalogue.conventions import CONVENTIONS
 from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.contract.record import SEVERITIES, TIERS, Record, Result, Run, read
 from lognorm_audit.report import tables
@@ -26,6 +28,14 @@ HEADINGS = {
     "unanswered": "No usable answer",
     "imprecise": "Imprecise",
     "optional": "Optional output only",
+}
+NAN_DROPPED = "NaN taken for a missing value"
+# What the note of each library's adapter declares. The others are names in the catalogue.
+DECLARED = {
+    "reliability": {"model-lognormal"},
+    "survreg": {NAN_DROPPED},
+    "envstats": {"sd-corrected"},
+    "nada": {NAN_DROPPED, "sd-from-standard-error", "high-limits-dropped"},
 }
 
 
@@ -82,7 +92,8 @@ def render(records: Sequence[Record]) -> str:
         "It is no ranking. Each library is graded only on what it offers, with its default "
         "settings, and the corpus is built to find faults, so a share of it is not a share of "
         "everyday fits. `float64` is this project's own library, developed against these cases. "
-        "[Peers](peers.md) says how each is called, and what the four kinds of failure mean.",
+        "[Peers](peers.md) says how each is called, and what the four kinds of failure mean. "
+        "An answer that follows a convention declared below is counted apart from them.",
         "## Everyday cases",
         "These are the paper and ordinary tiers.",
         _outcomes(runs, EVERYDAY),
@@ -106,10 +117,19 @@ def _outcomes(runs: Sequence[Run], tiers: Collection[str]) -> str:
     rows = []
     for run in runs:
         results = [result for result in run.results if result.tier in tiers]
-        tally, failures = tables.tally(results), Counter(result.severity for result in results)
+        errors = [result for result in results if not declared_convention(run, result)]
+        tally, failures = tables.tally(results), Counter(result.severity for result in errors)
         counts = [tally.graded, tally.passed, *(failures[severity] for severity in SEVERITIES)]
-        rows.append([run.name, *map(str, counts)])
-    return _table(["Library", "Graded", "Passed", *map(HEADINGS.__getitem__, SEVERITIES)], rows)
+        rows.append([run.name, *map(str, counts), str(len(results) - len(errors))])
+    severities = map(HEADINGS.__getitem__, SEVERITIES)
+    return _table(["Library", "Graded", "Passed", *severities, "Declared convention"], rows)
+
+
+def declared_convention(run: Run, result: Result) -> str | None:
+    """The convention that accounts for a failure, if the library is declared to follow it."""
+    has_nan = "NaN" in json.dumps(result.request) if result.kind == "accepted-invalid" else False
+    cause = NAN_DROPPED if has_nan else result.kind
+    return cause if cause in DECLARED.get(run.name, ()) else None
 
 
 def _digits_row(run: Run) -> list[str]:
@@ -129,7 +149,12 @@ def _parameter_digits(result: Result) -> float:
 def _findings(record: Record) -> str:
     run = record.runs[0]
     sentences = [f"**{run.name} {run.version}.**", run.note]
-    material = [result for result in run.results if result.severity == "material"]
+    followed = Counter(filter(None, (declared_convention(run, each) for each in run.results)))
+    for name, count in followed.items():
+        words = CONVENTIONS[name].words if name in CONVENTIONS else name
+        sentences.append(f"Counted as a convention ({count}): {words}.")
+    errors = (result for result in run.results if not declared_convention(run, result))
+    material = [result for result in errors if result.severity == "material"]
     material.sort(key=lambda result: TIERS.index(result.tier))
     if by_kind := tables.group(material, lambda result: result.kind or ""):
         kind = max(by_kind, key=lambda kind: len(by_kind[kind]))

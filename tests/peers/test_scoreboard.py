@@ -26,6 +26,22 @@ def test_the_scoreboard_counts_each_severity_apart():
     assert "(1 of 1, such as `data-1`): threshold sits on the smallest observation" in page
 
 
+def test_a_convention_is_counted_apart_only_where_it_is_declared():
+    def row(name):
+        run = make_run(name, three=CASES[0].expected | {"mu": 100.0})
+        [failed] = run.having("fail")
+        failed.kind = "sd-from-standard-error"
+        return re.search(rf"\| {name} \|(.*)", scoreboard.render([make_record(run)]))[1]
+
+    assert row("nada") == " 4 | 3 | 0 | 0 | 0 | 0 | 1 |"
+    assert row("survreg") == " 4 | 3 | 1 | 0 | 0 | 0 | 0 |"
+
+
+def test_what_is_declared_is_in_the_catalogue():
+    declared = set().union(*scoreboard.DECLARED.values())
+    assert declared - scoreboard.CONVENTIONS.keys() == {scoreboard.NAN_DROPPED}
+
+
 @pytest.mark.parametrize("state", ["current", "other vectors", "partial"])
 def test_a_stored_record_is_reused_only_if_it_is_whole_and_current(tmp_path, monkeypatch, state):
     stored = make_record(make_run("stored"), left_out=state == "partial")
