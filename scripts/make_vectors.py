@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from decimal import Context
 from difflib import unified_diff
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ from lognorm_audit.corpus.chosen import (
 from lognorm_audit.corpus.chosen.flags import FLAGS
 from lognorm_audit.corpus.grid import requests, stored_rows
 from lognorm_audit.corpus.grid.equations import equations
+from lognorm_audit.corpus.sweeps import factors, inputs, sequences
 from lognorm_audit.grading import attainable
 from lognorm_audit.grading.scales import scales
 from lognorm_audit.support.errors import AuditError
@@ -51,10 +53,11 @@ AREAS = {
 # Flags that follow from a value in the answer.
 SHOWN_BY = {"step-limit": Reason.STEP_LIMIT, "open-limit": protocol.OPEN}
 STORED_DIGITS = int(MOST_DIGITS)
+SETTLED_DIGITS = STORED_DIGITS + 4
 
 
 def specs(area: str) -> list[Case]:
-    """The area's cases, unanswered: those written for a fault, the design's and the mutants'."""
+    """The area's cases, unanswered: those written for a fault, the design's and the rest."""
     written = [
         Case(
             id=spec.id,
@@ -72,12 +75,29 @@ def specs(area: str) -> list[Case]:
         for name, seed, row in stored_rows.read()
         if requests.labelled(row, name).area == area
     ]
-    return written + designed + [case for case in mutated.read() if case.area == area]
+    return written + designed + [case for case in _of_every_area() if case.area == area]
+
+
+@cache
+def _of_every_area() -> list[Case]:
+    kits = mutated.read(mutated.PATH.with_name("kits.jsonl"))
+    return [*mutated.read(), *kits, *factors.cases(), *inputs.cases(), *sequences.cases()]
+
+
+def _answered(spec: Case) -> Case:
+    is_swept = not {"table", "sweep", "sequence"}.isdisjoint(spec.flags)
+    if not is_swept or spec.tier == "extreme" or "offset" in spec.flags:
+        return attainable.reference_case(spec.request)
+    # These are many, and mild. In full they would take the reference an hour.
+    expected = attainable.reference_answer(spec.request, SETTLED_DIGITS)
+    is_ok = expected["status"] == "ok"
+    found = attainable.extrapolated_digits(spec.asked, expected) if is_ok else {}
+    return msgspec.structs.replace(spec, expected=expected, attainable=found)
 
 
 def solve(spec: Case) -> Case:
     try:
-        answered = attainable.reference_case(spec.request)
+        answered = _answered(spec)
     except ArithmeticError as error:
         raise AuditError(f"the reference failed on {spec.id}: {error}") from error
     expected = answered.expected
@@ -107,7 +127,7 @@ def rounded(value: Any, scale: Any) -> Any:
     if abs(to_number(value)) <= scale / 10**STORED_DIGITS:
         return "0"
     # Rounding twice keeps noise from deciding an exact tie, as sums of floats can be.
-    settled = Context(prec=STORED_DIGITS + 4).create_decimal(value)
+    settled = Context(prec=SETTLED_DIGITS).create_decimal(value)
     return f"{Context(prec=STORED_DIGITS).plus(settled):.{STORED_DIGITS}g}"
 
 

@@ -10,13 +10,15 @@ from lognorm_audit.adapters.adapter import Adapter
 from lognorm_audit.commands.option_types import Positive, printed_options
 from lognorm_audit.contract.catalogue.methods import METHODS, MLE
 from lognorm_audit.contract.catalogue.models import MODELS
+from lognorm_audit.contract.requests import INFORMATION_OPS, LIKELIHOOD_OPS
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.gate import runner
 from lognorm_audit.support.command_lines import join_command, split_command
 from lognorm_audit.support.errors import AuditError
+from lognorm_audit.support.progress import working
 
 DEFAULT_SECONDS = 45
-OPS = ("fit", "limits", "moments")
+OPS = ("fit", "limits", "moments", *LIKELIHOOD_OPS, *INFORMATION_OPS)
 GRACE = 5  # seconds in which a fit that is under way at the deadline may finish
 
 
@@ -30,7 +32,9 @@ GRACE = 5  # seconds in which a fit that is under way at the deadline may finish
     multiple=True,
     help="Only this model.  [default: all that the method has]",
 )
-@click.option("--method", type=click.Choice(METHODS), default=MLE.name, show_default=True)
+@click.option(
+    "--method", type=click.Choice(METHODS), help="Only this method of fit.  [default: all]"
+)
 @click.option(
     "--op",
     "ops",
@@ -68,7 +72,7 @@ def command(
     name: str | None,
     adapter_command: str | None,
     models: Sequence[str],
-    method: str,
+    method: str | None,
     ops: Sequence[str],
     digits: float,
     printed_digits: int | None,
@@ -81,16 +85,20 @@ def command(
 
     Prints a bug report and exits 1 if it finds one.
     """
+    from lognorm_audit.corpus import asking
     from lognorm_audit.gate.hunt import search
     from lognorm_audit.report import bug_report
 
     if (name is None) == (adapter_command is None):
         raise AuditError("give either the NAME of an implementation or --command")
-    if others := set(models) - set(METHODS[method].models):
+    fitted = METHODS[method].models if method else tuple(MODELS)
+    if others := set(models) - set(fitted):
         raise AuditError(f"the method {method} does not fit the model {min(others)}")
-    available = OPS if method == MLE.name else ("fit",)
+    available = OPS if method in (None, MLE.name) else ("fit",)
     if others := set(ops) - set(available):
         raise AuditError(f"--method {method} is a method of fit, and not of {min(others)}")
+    if ops and not any(asking.has_questions(op, model) for op in ops for model in models or fitted):
+        raise AuditError(f"the op {ops[0]} is not defined for the model {models[0]}")
     if name is not None:
         argv, target = implementations.command_for(name), [name]
     else:
@@ -101,9 +109,11 @@ def command(
     implementations.end_adapters_on_signals()
     with Adapter(argv, timeout) as adapter:
         title = " ".join(f"{adapter.hello.get(key) or ''!s:.80}" for key in ("name", "version"))
-        hunt = search.Hunt(adapter.ask, method, digits, ops or available, printed)
-        with search.cut_off(seconds + GRACE):
-            hunt.run(models or METHODS[method].models, seed, seconds)
+        hunt = search.Hunt(
+            adapter.ask, method, digits, ops or available, printed, name != "float64"
+        )
+        with working("Hunting"), search.cut_off(seconds + GRACE):
+            hunt.run(models or fitted, seed, seconds)
             hunt.recheck(adapter.ask_afresh)
 
     counts = (
@@ -122,7 +132,8 @@ def command(
         return
     again = ["lognorm-audit", "hunt", *target, *(f"--model={model}" for model in models)]
     again += [f"--op={op}" for op in ops]
-    again += [f"--method={method}", f"--digits={digits:g}", f"--seed={seed}"]
+    again += [f"--method={method}"] * bool(method)
+    again += [f"--digits={digits:g}", f"--seed={seed}"]
     again += printed.options().split()
     again += [f"--seconds={seconds:g}"] * (seconds != DEFAULT_SECONDS)
     again += [f"--timeout={timeout:g}"] * (timeout != runner.DEFAULT_TIMEOUT)
@@ -132,7 +143,8 @@ def command(
     if hunt.depends_on_history:
         click.echo(
             "\nA new process did not repeat the fault on this request alone, so it depends on "
-            "earlier requests or on chance. The hunt repeats those requests."
+            "earlier requests or on chance. The hunt repeats those requests. The last was:\n\n"
+            f"    {json.dumps(hunt.finding.previous)}"
         )
     cut_short = "" if hunt.shrunk_fully else " More --seconds may shrink the sample further."
     click.echo(f"\n{counts}.{cut_short}", err=True)

@@ -18,6 +18,7 @@ from lognorm_audit.support.errors import AuditError
 from lognorm_audit.support.files import GOLDEN
 
 DIRECTORY = GOLDEN / "vectors"
+SEQUENCE = "sequence"  # the flag of a case that is asked straight after another
 
 # Each area is one requirement and one file.
 REQUIREMENTS = {

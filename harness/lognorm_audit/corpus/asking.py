@@ -81,6 +81,12 @@ def topic(
             return Topic(question, chosen(chance, [form for form in _FORMS if form in forms]))
 
 
+def has_questions(op: str, model: str) -> bool:
+    if op == "moments":
+        return any(model in method.models for method in MOMENT_METHODS.values())
+    return op not in INFORMATION_OPS or model != "extended"
+
+
 def _question(
     chance: Random, op: str, model: str, methods: Sequence[Method]
 ) -> tuple[Request, Sequence[str]]:
@@ -88,7 +94,7 @@ def _question(
     if op in LIKELIHOOD_OPS:
         return LikelihoodRequest(function=op, model=model, parameters={}), ANY_SAMPLE
     if op in INFORMATION_OPS:
-        forms = () if model == "extended" else COMPLETE
+        forms = COMPLETE if has_questions(op, model) else ()
         return InformationRequest(function=op, model=model, parameters={}), forms
     if op == "limits":
         kind = chosen(chance, _KINDS)
@@ -138,11 +144,12 @@ def request(chance: Random, topic: Topic, ranges: Ranges = EVERYTHING) -> Reques
     question = topic.question
     if isinstance(question, InformationRequest):
         return _information(chance, question, ranges)
-    sample, source = drawing.sample(chance, question.model, topic.form, _suited(question, ranges))
+    sample, source = drawing.sample(chance, question.model, topic.form, suited(question, ranges))
     return about(chance, question.but(sample=sample), source, ranges)
 
 
-def _suited(question: Request, ranges: Ranges) -> Ranges:
+def suited(question: Request, ranges: Ranges) -> Ranges:
+    """Narrowed to the samples that the method takes, and that the reference answers in time."""
     n, limits = ranges.n, ranges.limits
     if question.has_free_threshold:
         n = n.within(4, LARGEST_WITH_THRESHOLD)

@@ -2,10 +2,12 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from random import Random
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lognorm_audit.contract.catalogue.models import (
     COMPLETE,
@@ -134,7 +136,8 @@ def _recorded(chance: Random, deviates: Sample, source: Population) -> Sample:
         exact_rows = _merged(exact_rows)
     if chance.random() < 0.25 and rounded.n <= _MOST_DISTINCT:  # a row for each observation
         left, right = (tuple((x, 1) for x, k in rows for _ in range(k)) for rows in (left, right))
-    order = chosen(chance, (sorted, lambda rows: shuffled(chance, rows), reversed))
+    orders: list[Callable[[Any], Any]] = [sorted, partial(shuffled, chance), reversed]
+    order = chosen(chance, orders)
     return Sample(*(tuple(order(rows)) for rows in (exact_rows, left, right, interval)))
 
 

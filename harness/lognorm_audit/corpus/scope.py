@@ -30,7 +30,7 @@ def selected(selection: Selection, fresh: Fresh | None, edition: int = CURRENT) 
     patterns = (selection.tiers, selection.areas, selection.ids)
     corpus = editions.corpus(edition)
     if fresh:
-        corpus = fresh_cases.extended(corpus, fresh, lambda case: case.meets(*patterns))
+        corpus = fresh_cases.extended(corpus, fresh, lambda case: case.meets(*patterns), edition)
     return Scope(corpus, corpus.select(*patterns))
 
 

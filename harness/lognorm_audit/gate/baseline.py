@@ -9,7 +9,8 @@ import msgspec
 from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.record import Outcome, Regression, Result, Run
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
-from lognorm_audit.contract.vectors import Corpus
+from lognorm_audit.contract.vectors import Case, Corpus
+from lognorm_audit.gate import step_limit
 from lognorm_audit.gate.runner import DEFAULT_DIGITS
 from lognorm_audit.grading import format_1
 from lognorm_audit.grading.digits import MARGIN
@@ -92,6 +93,16 @@ class Gate:
             update_command=update_command,
         )
 
+    def gates(self, case: Case) -> bool:
+        """Whether the baseline holds a graded answer to the case."""
+        old = self._entries.get(case.id)
+        return bool(old and old.outcome != "unsupported" and old.inputs == case.key)
+
+    def regression(self, case: Case, new: Result) -> str | None:
+        """How one result is worse than its entry, if it is."""
+        old = self._entries.get(case.id)
+        return self._change(old, new) if old and old.inputs == case.key else None
+
     def _change(self, old: Entry, new: Result) -> str | None:
         if old.format == 1:
             new = format_1.regraded(new, old.digits, self.digits)
@@ -130,7 +141,8 @@ def _worsening(old: Entry, new: Result) -> str | None:
     if old.outcome != new.outcome == "fail":
         return f"a new failure: {new.detail or new.kind}"
     if old.outcome != new.outcome == "unsupported":
-        return "became unsupported"
+        was_excusable = (old.kind, new.detail) == ("missed-estimate", step_limit.EXCUSE)
+        return None if was_excusable else "became unsupported"
     if new.kind in ADAPTER_FAULTS and old.kind not in ADAPTER_FAULTS:
         return f"a wrong answer became no answer: {new.detail or new.kind}"
     if lost := set(old.matched) - set(new.matched):

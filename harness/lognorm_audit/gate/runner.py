@@ -29,6 +29,7 @@ from lognorm_audit.contract.record import (
 )
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Case, Corpus
+from lognorm_audit.gate import step_limit
 from lognorm_audit.grading import digits
 from lognorm_audit.grading.diagnosis import IN_COMBINATION, SIZEABLE
 from lognorm_audit.grading.failures import FAILURES
@@ -107,10 +108,10 @@ def ask_all(
     timeout: float = math.inf,
     printed: Rounding = FULL_PRECISION,
 ) -> list[Result]:
-    """Results in the cases' order. They are asked in their hashes' order, which tells nothing."""
+    """Results in the cases' order."""
     results, grade = {}, _Grader(Terms(asked, printed))
     wasted, patience = 0.0, PATIENCE[0]
-    for case in tracked(sorted(cases, key=lambda case: case.key), "Grading"):
+    for case in tracked(in_asking_order(cases), "Grading"):
         if wasted >= patience * timeout:
             exchange = Exchange(None, "abandoned", f"no reply for {wasted:.0f} s before this case")
         else:
@@ -120,8 +121,17 @@ def ask_all(
                 wasted += time.monotonic() - started
             elif exchange.reply.get("status") != "unsupported":
                 wasted, patience = 0.0, PATIENCE[1]
-        results[case.id] = grade(case, exchange)
+        results[case.id] = grade(case, step_limit.excused(case, exchange))
     return [results[case.id] for case in cases]
+
+
+def in_asking_order(cases: list[Case]) -> list[Case]:
+    """That of their hashes, which tells nothing; and then each sequence, step by step."""
+
+    def place(case: Case) -> tuple[str, str]:
+        return (case.id.split("/")[2], "") if vectors.SEQUENCE in case.flags else ("", case.key)
+
+    return sorted(cases, key=place)
 
 
 def verdict(results: list[Result]) -> Verdict:

@@ -29,6 +29,7 @@ def render(finding: Finding, implementation: str, serve_command: str, hunt_comma
         "",
         f"- Model: `{model}`, where {MODELS[model].meaning}",
         _asked_for(result.asked),
+        *(f"- Known: {name} = {value:.15g}" for name, value in result.asked.fixed.items()),
         *_sample(finding),
         f"- Finding: {' '.join(result.detail.split())}",
         *_comparison(result),
@@ -46,8 +47,11 @@ def render(finding: Finding, implementation: str, serve_command: str, hunt_comma
 def _asked_for(request: Request) -> str:
     if isinstance(request, MethodRequest):
         return f"- Method: `{request.method.typed(request.options)}`"
-    assert isinstance(request, LimitsRequest)  # a hunt asks nothing else
-    setting = "".join(f", {key} = {value}" for key, value in request.arguments.items())
+    if not isinstance(request, LimitsRequest):
+        at = ", ".join(f"{key} = {value}" for key, value in request.settings().items())
+        return f"- Op: `{request.op}`, at {at}"
+    given = request.arguments | ({"scheme": request.scheme} if request.scheme else {})
+    setting = "".join(f", {key} = {value}" for key, value in given.items())
     return (
         f"- Limits: `{request.kind.name}`, {request.side} at the level {request.level:g}, "
         f"for `{request.quantity.name}`{setting}"
@@ -55,12 +59,12 @@ def _asked_for(request: Request) -> str:
 
 
 def _sample(finding: Finding) -> list[str]:
-    lines = []
+    lines, sample = [], finding.sample
     for kind, label in _OBSERVATIONS.items():
         texts = [
             " and ".join(f"{value:.15g}" for value in group.values)
             + (f" ({group.units} units)" if group.units > 1 else "")
-            for group in finding.sample
+            for group in sample
             if group.kind == kind
         ]
         if texts:

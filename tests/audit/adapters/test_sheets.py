@@ -31,8 +31,13 @@ def as_request(rows):
             "known",
             "combinatorial",
             "lowest",
+            "scheme",
+            "regress",
         )
-        request[name] = cells[name] if name in words else float(cells[name])
+        is_word = name in words or cells[name] == "median"
+        request[name] = cells[name] if is_word else float(cells[name])
+    if "retest_k" in request:
+        request["retest"] = [request.pop("retest_k"), request.pop("retest_m")]
     return request
 
 

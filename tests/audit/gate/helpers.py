@@ -20,6 +20,14 @@ SELECT_PLAIN = [word for case in PLAIN for word in ("--case", case)]
 corpus = cache(vectors.load)
 
 
+@cache
+def thinned():
+    """The corpus with a twentieth of its sweeps and sequences, for tests that walk all of it."""
+    swept = {"table", "sweep", "sequence", "short"}
+    kept = [c for i, c in enumerate(corpus().cases) if i % 20 == 0 or swept.isdisjoint(c.flags)]
+    return corpus()._replace(cases=kept)
+
+
 def case(name):
     [found] = [c for c in corpus().cases if c.id == name] or corpus().select(ids=[name])
     return found

@@ -57,7 +57,7 @@ def test_an_honest_implementation_may_decline_what_it_never_offers(cases):
 
 def test_the_seed_decides_the_cases():
     def keys(seed):
-        drawn = fresh.unanswered_cases(seed, lambda case: case.area == AREA)
+        drawn = fresh.from_ranges(seed, lambda case: case.area == AREA)
         return [case.key for case in itertools.islice(drawn, 5)]
 
     assert keys(1) == keys(1)

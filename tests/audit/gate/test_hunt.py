@@ -1,4 +1,5 @@
 import contextlib
+import itertools
 import json
 import math
 import re
@@ -10,17 +11,14 @@ from statistics import pstdev, stdev
 
 import pytest
 from click.testing import CliRunner
-from hypothesis import given, settings
 
 import lognorm_fit
 from lognorm_audit.adapters import serving
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.cli import main
-from lognorm_audit.contract.catalogue.models import MODELS
-from lognorm_audit.gate.hunt import samples
-from lognorm_audit.gate.hunt.samples import Observation
+from lognorm_audit.gate.hunt import screen
 from lognorm_audit.gate.hunt.search import MOST_DECLINED, Hunt, cut_off
-from lognorm_audit.gate.hunt.shrinking import shrink
+from lognorm_audit.gate.hunt.shrinking import Observation, shrink
 from lognorm_audit.report import bug_report
 
 UNHURRIED = 3600  # seconds, so that no result below depends on the machine's speed
@@ -30,6 +28,8 @@ for line in sys.stdin:
     request, reply = json.loads(line), {"status": "unsupported"}
     if request["op"] == "hello":
         reply = {"status": "ok", "protocol": 1, "name": "mylib", "version": "2.1"}
+    elif request.get("method") != "mle" or request["fixed"] or not request["sample"]["exact"]:
+        pass
     elif request["model"] == "normal" and sum(map(bool, request["sample"].values())) == 1:
         x = request["sample"]["exact"]
         reply = {"status": "ok", "mu": statistics.fmean(x), "sigma": statistics.stdev(x)}
@@ -56,12 +56,46 @@ def run_hunt(folder, *arguments):
     return subprocess.run(command, capture_output=True, text=True, cwd=folder)
 
 
-@settings(max_examples=100)
-@given(samples.problems(list(MODELS)))
-def test_generated_samples_are_valid_for_their_model(problem):
-    model, observations = problem
-    assert 5 <= lognorm_fit.Sample(**samples.to_protocol(observations)).n <= 30
-    assert model != "lognormal" or all(min(group.values) > 0 for group in observations)
+def searched(answer, requests, ops=("fit",), models=("normal",)):
+    """A hunt that has asked so many requests, or has found something."""
+    hunt = Hunt(lambda request: Exchange(answer(request)), "mle", 4, ops)
+    for _ in itertools.islice(hunt.attempts(models, 0), requests):
+        if hunt.finding:
+            break
+    return hunt
+
+
+def test_a_reply_that_agrees_with_float64_is_not_put_to_the_reference(monkeypatch):
+    monkeypatch.setattr("lognorm_audit.gate.hunt.search.reference_answer", None)
+    assert searched(right, 60).compared > 50
+
+
+def test_a_failure_rests_on_the_reference_and_not_on_the_screen(monkeypatch):
+    monkeypatch.setattr(screen, "float64_reply", lambda request: right(request) | {"sigma": 1e9})
+    hunt = searched(right, 5)
+    assert (hunt.compared, hunt.finding) == (5, None)
+
+
+def test_what_is_declined_is_soon_left_alone():
+    def complete_only(request):
+        sample = request["sample"]
+        is_offered = not (sample["left"] or sample["right"] or request["fixed"])
+        return right(request) if is_offered else {"status": "unsupported"}
+
+    hunt = searched(complete_only, 300)
+    assert hunt.compared > 2 * hunt.unsupported
+
+
+def test_a_cache_that_overlooks_the_censored_values_is_found():
+    last = {}
+
+    def cached(request):
+        if last.get("key") != (key := (request["sample"]["exact"] or object(), request["fixed"])):
+            last.update(key=key, reply=right(request))
+        return last["reply"]
+
+    found = searched(cached, 200).finding
+    assert found.previous["sample"]["exact"] == found.result.request["sample"]["exact"]
 
 
 def test_shrinking_keeps_what_matters_and_rounds_it():
@@ -200,7 +234,8 @@ def test_a_hang_that_outlasts_the_hunt_is_no_pass(monkeypatch):
 
 def test_float64_exits_0(tmp_path):
     done = run_hunt(tmp_path, "float64", "--digits=12", "--model=lognormal", "--seconds=1")
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0
+    assert all(line.startswith("Hunting: ") for line in done.stderr.splitlines())
     assert done.stdout.startswith("No disagreement at 12 digits")
 
 
@@ -213,6 +248,7 @@ def test_float64_exits_0(tmp_path):
         (["nobody"], "unknown implementation"),
         (["--command=./absent"], "cannot start"),
         (["scipy", "--method=blue", "--model=extended"], "does not fit the model extended"),
+        (["scipy", "--op=moments", "--model=extended"], "not defined for the model extended"),
         (["scipy", "--seconds=nan"], "not a number"),
         (["scipy", "--method=blue", "--seconds=0.1"], "nothing was graded"),
     ],
@@ -237,7 +273,7 @@ def test_scipy_is_caught_on_a_few_round_numbers(tmp_path):
     ("op", "mistake", "words"),
     [
         ("limits", {"side": "two-sided"}, "- Limits: `"),
-        ("moments", {"method": "ros"}, "- Method: `"),
+        ("moments", {"method": "ros", "options": {}}, "- Method: `"),
     ],
 )
 def test_limits_and_moments_are_searched_too(op, mistake, words):

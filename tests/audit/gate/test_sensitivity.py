@@ -8,7 +8,7 @@ from lognorm_audit.gate import runner
 from lognorm_audit.grading.failures import FAILURES
 from lognorm_audit.grading.judge import grade
 from lognorm_audit.testing import assert_conforms
-from tests.audit.gate.helpers import corpus
+from tests.audit.gate.helpers import corpus, thinned
 from tests.audit.gate.wrong import FAULTS, estimates, resampled, right
 
 
@@ -82,7 +82,7 @@ def test_a_missing_jacobian_is_named_on_tied_values():
 @pytest.mark.lengthy
 @pytest.mark.parametrize("area", ["limits", "moments", "procedures"])
 def test_a_wrong_reply_to_any_case_is_diagnosed_without_an_exception(area):
-    for case in corpus().select(areas=[area]):
+    for case in thinned().select(areas=[area]):
         if case.expected["status"] == "ok":
             wrong = dict.fromkeys(case.asked.required_outputs[-1:], 12345.678)
             assert grade(case, Exchange(case.expected | wrong), 4).kind in FAILURES, case.id

@@ -1,4 +1,4 @@
-"""What must pass, and what must not, on every case of its kind."""
+"""What must pass, and what must not, on cases of every kind."""
 
 import pytest
 
@@ -7,7 +7,7 @@ from lognorm_audit.contract.numbers import mp, to_number
 from lognorm_audit.contract.rounding import Rounding
 from lognorm_audit.grading import digits
 from lognorm_audit.grading.judge import grade
-from tests.audit.gate.helpers import corpus, rounded
+from tests.audit.gate.helpers import rounded, thinned
 
 pytestmark = pytest.mark.usefixtures("undiagnosed")
 
@@ -18,7 +18,7 @@ def outcomes(cases, change, asked=4):
 
 
 def answered(op):
-    return [c for c in corpus().cases if (c.request["op"], c.expected["status"]) == (op, "ok")]
+    return [c for c in thinned().cases if (c.request["op"], c.expected["status"]) == (op, "ok")]
 
 
 def test_limits_of_no_width_fail_on_every_case():
@@ -48,7 +48,7 @@ def test_an_error_of_a_tenth_of_a_standard_error_never_passes(asked):
     ("form", "rounding"), [(".4g", Rounding(digits=4)), (".3f", Rounding(decimals=3))]
 )
 def test_the_right_answer_rightly_rounded_never_fails(form, rounding):
-    cases = corpus().select(["paper", "ordinary"])
+    cases = thinned().select(["paper", "ordinary"])
     found = [grade(c, Exchange(rounded(c.expected, form)), 4, rounding).outcome for c in cases]
     assert set(found) == {"pass", "inconclusive"}
     assert found.count("pass") > len(cases) / 2

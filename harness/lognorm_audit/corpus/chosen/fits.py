@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lognorm_audit.contract.catalogue.methods import METHODS, MLE
 from lognorm_audit.contract.catalogue.models import THREE_PARAMETER, TWO_PARAMETER
 from lognorm_audit.contract.protocol import Message
+from lognorm_audit.corpus.chosen import rank_regression
 from lognorm_audit.corpus.chosen import three_parameter as three
 from lognorm_audit.corpus.chosen import two_parameter as two
 from lognorm_audit.corpus.chosen.spec import Data, Spec, at_least, data, fit, spec
@@ -59,6 +60,8 @@ def mle_two_parameter() -> Iterator[Spec]:
     yield fit(data("one-interval", "hard", interval=[[2, 5, 12]]), "lognormal", sigma=0.5)
     yield fit(data("only-survivors", "hard", right=[[2, 9], [7, 1]]), "normal", mu=5)
     yield fit(_inspected_from_0("more-fail-later", 2, 6), "lognormal")
+    yield from (fit(two.AROUND_ZERO, "normal"), fit(two.AROUND_ZERO, "normal", mu=0))
+    yield fit(data("around-1", "ordinary", "zero-input", exact=[0.4, 1, 1.3, 5]), "lognormal", mu=0)
 
 
 def _inspected_from_0(name: str, early: int, late: int) -> Data:
@@ -111,6 +114,7 @@ def closed_form() -> Iterator[Spec]:
                 yield from (fit(sample, model, name) for sample in two.SCHEMES + two.HARD_SCHEMES)
             tied = data("equal-failures", "hard", "degenerate", exact=[5, 5, 5], right=[[5, 2]])
             yield fit(tied, "normal", name)
+    yield from rank_regression.cases()
 
 
 def no_estimate() -> Iterator[Spec]:

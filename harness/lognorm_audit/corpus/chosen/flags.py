@@ -44,6 +44,16 @@ FLAGS = {
     "one-sided": "A one-sided limit may be given the two-sided critical value.",
     "open-limit": "A profile limit does not exist; a search's bound may be returned.",
     "mutant": "A small change to the float64 library passed every other case.",
+    "table": "A factor may come from a table that skips or misprints this row, or from an "
+    "approximation beyond its end.",
+    "sweep": "One input is set to a point of its range; code may switch method or give up there.",
+    "sequence": "It is asked straight after a request that differs in one field, so a cache or a "
+    "leaked setting may answer it.",
+    "short": "A kit's question, on a sample that was made to show a common mistake.",
+    "zero-input": "An input is 0, which may be taken for absent.",
+    "scheme": "The declared censoring scheme may be ignored, or guessed from ties.",
+    "retest": "The retesting plan may be ignored, or its k and m confused.",
+    "positions": "The plotting positions, the adjusted ranks or the response may be others.",
     "noncentrality": "Above a noncentrality of 37.62, R's t quantile is only approximate.",
     "beyond-range": "A limit is too large for float64; some finite number may be given.",
     "root-near-0": "The signed root is near 0, where its modification is 0 / 0.",

@@ -6,6 +6,7 @@ from lognorm_audit.contract.catalogue.methods import METHODS, MLE
 from lognorm_audit.corpus.chosen.information import design
 from lognorm_audit.corpus.chosen.limits import limits
 from lognorm_audit.corpus.chosen.moments import moments
+from lognorm_audit.corpus.chosen.rank_regression import line
 from lognorm_audit.corpus.chosen.spec import Data, Spec, data, fit, named, spec
 
 
@@ -50,6 +51,11 @@ def cases() -> Iterator[Spec]:
     yield limits(valid("p-of-zero"), "normal", "content", "exact", p=0.0)
     yield limits(valid("no-future-value"), "normal", "prediction", "exact", future=0)
     yield limits(valid("above-zero"), "lognormal", "exceedance", "exact", above=0.0)
+    yield limits(valid("one-side-below-half"), "normal", "mu", "wald", level=0.3, side="upper")
+    yield limits(valid("three-of-two"), "normal", "prediction", "exact", retest=[3, 2])
+    yield limits(valid("no-such-scheme"), "normal", "mu", "modified-root", scheme="type-3")
+    yield line(valid("positions-of-one"), "normal", positions=1.0)
+    yield fit(data("right-limit-zero", "hard", "bad-value", exact=good, right=[0]), "lognormal")
     with_zero = data("zero", "ordinary", "bad-value", exact=[0, *good])
     yield limits(with_zero, "lognormal", "mean", "exact")
     yield from (moments(with_zero, "lognormal", method) for method in ("ros", "mvue"))

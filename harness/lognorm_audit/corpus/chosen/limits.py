@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from lognorm_audit.contract.catalogue.limits import EITHER_TYPE, SCHEMES, TYPE_TWO
 from lognorm_audit.contract.catalogue.models import PARAMETERS
 from lognorm_audit.corpus.chosen import three_parameter as three
 from lognorm_audit.corpus.chosen import two_parameter as two
@@ -17,16 +18,25 @@ _WEAK_TREND = data(
 
 def limits(sample: Data, model: str, quantity: str, kind: str, *flags: str, **given: Any) -> Spec:
     fields = {"quantity": quantity, "kind": kind, "level": 0.95, "side": "two-sided", "fixed": {}}
-    words = [f"fixed-{'-'.join(v)}" if k == "fixed" else f"{k}-{v}" for k, v in given.items()]
+    words = [f"{name}-{_in_words(value)}" for name, value in given.items()]
+    flags += tuple(given.keys() & {"scheme", "retest"})
     flags += ("one-sided",) * ("side" in given) + ("fixed",) * ("fixed" in given)
     variant = "-".join((kind, quantity, *words))
     return at_least("ordinary", spec(sample, "limits", model, variant, *flags, **fields | given))
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, list):
+        return "-of-".join(map(str, value))
+    return "-".join(value) if isinstance(value, dict) else str(value)
 
 
 def cases() -> Iterator[Spec]:
     yield from _large_sample_limits()
     yield from _exact_limits()
     yield from _modified_root_limits()
+    yield from _declared_schemes()
+    yield from _retesting()
 
 
 def _exact_limits() -> Iterator[Spec]:
@@ -65,6 +75,7 @@ def _exact_limits() -> Iterator[Spec]:
     yield exact(million, "normal", "quantile", "noncentrality", p=0.99, side="upper")
     yield exact(million, "normal", "content", p=0.9)
     yield exact(two.DEGENERATE[1], "normal", "mu")
+    yield limits(two.AROUND_ZERO, "normal", "exceedance", "wald", above=0.0)
 
 
 def _modified_root_limits() -> Iterator[Spec]:
@@ -77,6 +88,52 @@ def _modified_root_limits() -> Iterator[Spec]:
         yield root(sample, "quantile", p=0.95, level=0.7, side="upper")
         yield from (root(sample, "mu", "root-near-0", level=q, side="upper") for q in (0.5, 0.52))
     yield root(two.DEGENERATE[1], "mean")
+
+
+def _declared_schemes() -> Iterator[Spec]:
+    def root(sample: Data, model: str, quantity: str, **given: Any) -> Iterator[Spec]:
+        for scheme in SCHEMES:
+            yield limits(sample, model, quantity, "modified-root", **given, scheme=scheme)
+
+    # A detect above the limit, at it and below it.
+    for x in (1.01, 1.0, 0.99):
+        sample = data(f"six-below-1-and-{x}", "ordinary", exact=[x, 1.8, 3.1, 7.5], left=[[1, 6]])
+        yield from root(sample, "lognormal", "mean", side="upper")
+    failures = [212, 305, 391, 448, 530]
+    for name, right in (
+        ("stopped-at-a-failure", [[530, 15]]),
+        ("stopped-just-after-it", [[530.5, 15]]),
+        ("stopped-just-before-it", [[529.5, 15]]),
+        ("withdrawn-at-the-first", [[212, 1], [530, 14]]),
+    ):
+        sample = data(name, "ordinary", exact=failures, right=right)
+        yield from root(sample, "lognormal", "quantile", p=0.1, side="lower")
+    detects = [0.7, 2, 2.6, 4.1, 6.3, 9.8, 17]
+    several = data("three-limits", "ordinary", exact=detects, left=[[0.5, 3], [2, 4], [5, 2]])
+    yield from root(several, "lognormal", "exceedance", above=20.0, level=0.7, side="upper")
+    yield from root(two.DOUBLE, "normal", "sigma", level=0.9)
+    yield limits(two.COMPLETE, "normal", "mu", "modified-root", scheme=EITHER_TYPE)
+    yield limits(two.NONDETECTS, "lognormal", "mean", "profile", scheme=TYPE_TWO)  # ignored
+
+
+def _retesting() -> Iterator[Spec]:
+    for n, model, side, level, future, retest in (
+        (8, "normal", "upper", 0.95, 1, [1, 2]),
+        (12, "normal", "upper", 0.99, 5, [2, 3]),
+        (25, "lognormal", "upper", 0.9998, 2, [1, 3]),
+        (4, "lognormal", "upper", 0.9, 10, [1, 4]),
+        (16, "normal", "lower", 0.95, 3, [1, 2]),
+        (40, "lognormal", "lower", 0.975, 1, [2, 4]),
+        (20, "normal", "upper", 0.95, 1, [1, 5]),  # the factor is negative
+        (10, "lognormal", "upper", 0.95, 1, [1, 1]),
+        (60, "normal", "upper", 0.95, 2, [3, 3]),
+        (100, "normal", "upper", 0.99, 100, [1, 2]),
+        (30, "lognormal", "upper", 0.9, 1, [15, 20]),
+        (15, "normal", "two-sided", 0.95, 2, [1, 2]),
+    ):
+        sample = data(f"background-{n}", "ordinary", exact=simulated(n, n, 3, 0.4, 0))
+        given = {"future": future, "retest": retest, "level": level, "side": side}
+        yield limits(sample, model, "prediction", "exact", **given)
 
 
 def _large_sample_limits() -> Iterator[Spec]:

@@ -13,8 +13,8 @@ from lognorm_audit.support.files import write_atomically
 PATH = Path(__file__).with_suffix(".jsonl")  # one unanswered case a line; it only grows
 
 
-def read() -> list[Case]:
-    return msgspec.json.Decoder(Case).decode_lines(PATH.read_bytes())
+def read(path: Path = PATH) -> list[Case]:
+    return msgspec.json.Decoder(Case).decode_lines(path.read_bytes())
 
 
 def add(found: Iterable[Case]) -> None:

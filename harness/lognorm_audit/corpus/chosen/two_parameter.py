@@ -181,3 +181,8 @@ def exponentiated(sample: Data) -> Data:
     """The lifetimes whose natural logarithms the sample holds."""
     values = map_values(sample.sample, lambda value: float(mp.nstr(mp.exp(value), 30)))
     return sample._replace(sample=values)
+
+
+AROUND_ZERO = data(
+    "around-0", "ordinary", "zero-input", exact=[-1.2, 0, 0.4, 1.1, 2.6], left=[[0, 2]]
+)

@@ -1,44 +1,47 @@
-"""The hunt: generate samples, grade the implementation against the reference, and shrink."""
+"""The hunt: draw requests, grade the implementation against the reference, and shrink."""
 
 import contextlib
 import signal
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import hypothesis
-from hypothesis import strategies as st
-from hypothesis.configuration import set_hypothesis_home_dir
-
-import lognorm_reference
-from lognorm_audit.adapters import serving
 from lognorm_audit.adapters.adapter import Exchange
-from lognorm_audit.contract.numbers import MOST_DIGITS
+from lognorm_audit.contract.catalogue.methods import METHODS
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Result
 from lognorm_audit.contract.rounding import FULL_PRECISION, Rounding
 from lognorm_audit.contract.vectors import Case
-from lognorm_audit.gate.hunt import samples
-from lognorm_audit.gate.hunt.samples import Observations
-from lognorm_audit.gate.hunt.shrinking import shrink
-from lognorm_audit.grading.diagnosis import IN_COMBINATION
-from lognorm_audit.grading.judge import conditioned, grade, judge, stored_case
+from lognorm_audit.corpus import asking, labels
+from lognorm_audit.gate import step_limit
+from lognorm_audit.gate.hunt import screen
+from lognorm_audit.gate.hunt.requests import Requests
+from lognorm_audit.gate.hunt.shrinking import Observations, from_protocol, shrink, to_protocol
+from lognorm_audit.grading.attainable import GRADING_FIGURES, reference_answer
+from lognorm_audit.grading.diagnosis import IN_COMBINATION, NO_SEARCH, SINGLY, Search
+from lognorm_audit.grading.judge import conditioned, judge, stored_case
 from lognorm_audit.grading.terms import Terms
 
 SEARCH_SHARE = 2 / 3  # of the time; the rest is kept for shrinking
 PATIENCE = 200  # further samples in which to look for something plainer than a slight disagreement
-FITS_FIRST = 40  # a wrong fit makes wrong limits too, and is the plainer report
-MOST_DECLINED = 1000  # unsupported samples, with none graded, after which no more are tried
+SMALL = 100  # observations, among which a search for mistakes is quick
+MOST_DECLINED = 3000  # unsupported samples, with none graded, after which no more are tried
 
 
 class Finding(NamedTuple):
-    question: Message  # the request, without its sample
-    sample: Observations
     result: Result
+    previous: Message | None = None  # the request before it
+
+    @property
+    def sample(self) -> Observations:
+        return from_protocol(self.result.request.get("sample", {}))
+
+    @property
+    def is_everyday(self) -> bool:
+        return labels.tier(self.result.asked) == "ordinary" and len(self.sample) <= SMALL
 
     @property
     def plainness(self) -> int:
@@ -56,14 +59,15 @@ class Finding(NamedTuple):
         return min((outputs[name].digits for name in names if name in outputs), default=0)
 
     def is_worse_than(self, other: "Finding") -> bool:
-        return (self.plainness, -self.digits) > (other.plainness, -other.digits)
+        ours, theirs = ((f.plainness, f.is_everyday, -f.digits) for f in (self, other))
+        return ours > theirs
 
 
 _ALARM = getattr(signal, "SIGALRM", signal.SIGABRT)  # Windows has no alarm
 
 
 class _Stop(BaseException):
-    """Not an Exception, which hypothesis would take for a failure and replay."""
+    """Not an Exception, so that no handler of errors takes it for one."""
 
 
 @contextlib.contextmanager
@@ -101,10 +105,11 @@ def cut_off(seconds: float) -> Iterator[None]:
 @dataclass
 class Hunt:
     ask: Callable[[Message], Exchange]
-    method: str
+    method: str | None  # of `fit`; None for all
     asked: float
     ops: Sequence[str] = ("fit",)
     printed: Rounding = FULL_PRECISION
+    is_screened: bool = True  # by float64
     compared: int = field(default=0, init=False)  # samples with an estimate, before shrinking
     unsupported: int = field(default=0, init=False)
     undecided: int = field(default=0, init=False)  # the reference could not give an answer
@@ -112,78 +117,66 @@ class Hunt:
     unanswered: Message | None = field(default=None, init=False)  # under way at the cut-off
     shrunk_fully: bool = field(default=False, init=False)
     depends_on_history: bool = field(default=False, init=False)
+    _last_two: tuple[Message | None, ...] = field(default=(None, None), init=False)
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.asked, self.printed)
 
     def run(self, models: Sequence[str], seed: int, seconds: float) -> None:
         started = time.monotonic()
-        with contextlib.suppress(_Stop):
-            self._search(models, seed, started + SEARCH_SHARE * seconds)
+        patience = PATIENCE
+        for _ in self.attempts(models, seed):
+            found = self.finding
+            patience -= found is not None
+            is_plain = found and found.plainness == 2 and found.is_everyday
+            is_futile = self.unsupported >= MOST_DECLINED and not self.compared
+            is_late = time.monotonic() > started + SEARCH_SHARE * seconds
+            if is_plain or is_futile or is_late or not patience:
+                break
         if self.finding:
             with contextlib.suppress(_Stop):
                 self._shrink(self.finding, started + seconds)
                 self.finding = self.finding._replace(result=self.explained(self.finding.result))
 
+    def attempts(self, models: Sequence[str], seed: int) -> Iterator[None]:
+        """Asks one request at each step, without end, and keeps the worst finding."""
+        methods = [METHODS[self.method]] if self.method else asking.FIT_METHODS
+        requests = Requests(seed, self.ops, methods, models)
+        while True:
+            request = requests.next(only_plain=self.finding is not None).message()
+            exchange = self._ask(request)
+            requests.heard(is_declined := _is_declined(exchange))
+            if is_declined:
+                self.unsupported += 1
+            else:
+                self._weigh(request, exchange)
+            yield
+
     def recheck(self, ask_afresh: Callable[[Message], Exchange]) -> None:
         """A bug report's one request reaches a new process, which may answer it differently."""
         if self.finding and self.finding.result.kind != "timeout":
-            self.ask = ask_afresh
-            again = self._compare(self.finding.question, self.finding.sample)
-            self.depends_on_history = (
-                again is not None and again.severity != self.finding.result.severity
-            )
+            found = self.finding.result
+            again = self._graded(found.request, ask_afresh(found.request), NO_SEARCH)
+            self.depends_on_history = again is not None and again.severity != found.severity
 
-    def _search(self, models: Sequence[str], seed: int, deadline: float) -> None:
-        patience, attempts = PATIENCE, 0
+    def _ask(self, request: Message) -> Exchange:
+        self._last_two, self.unanswered = (self._last_two[1], request), request
+        exchange = self.ask(request)
+        self.unanswered = None
+        return exchange
 
-        def attempt(data: st.DataObject) -> None:
-            nonlocal patience, attempts
-            attempts += 1
-            model, sample = data.draw(samples.problems(models))
-            question = data.draw(self._questions(model, sample, attempts <= FITS_FIRST))
-            self._attempt(question, sample)
-            patience -= self.finding is not None
-            is_plain = self.finding is not None and self.finding.plainness == 2
-            is_futile = self.unsupported >= MOST_DECLINED and not self.compared
-            if is_plain or is_futile or patience == 0 or time.monotonic() > deadline:
-                raise _Stop
+    def _screened(self, request: Message, exchange: Exchange) -> screen.Agreement | None:
+        return screen.agreement(request, exchange, self.terms) if self.is_screened else None
 
-        settings = hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=10**9,
-            deadline=None,
-            database=None,
-            phases=[hypothesis.Phase.generate],
-            suppress_health_check=list(hypothesis.HealthCheck),
-            verbosity=hypothesis.Verbosity.quiet,
-        )
-        search = hypothesis.seed(seed)(settings(hypothesis.given(st.data())(attempt)))
-        with tempfile.TemporaryDirectory() as cache:  # or it litters the working directory
-            set_hypothesis_home_dir(cache)
-            try:
-                search()
-            finally:
-                set_hypothesis_home_dir(None)
-
-    def _questions(
-        self, model: str, sample: Observations, is_early: bool
-    ) -> st.SearchStrategy[Message]:
-        settings = {
-            "fit": st.just({"op": "fit", "method": self.method, "fixed": {}}),
-            "limits": samples.limit_settings(model, sample),
-            "moments": samples.moment_settings(model),
-        }
-        ops = ["fit"] if is_early and "fit" in self.ops else self.ops
-        chosen = st.one_of([settings[op] for op in ops])
-        return chosen.map(lambda given: {"op": given["op"], "model": model} | given)
-
-    def _attempt(self, question: Message, sample: Observations) -> None:
-        result = self._compare(question, sample)
-        if result is None:
+    def _weigh(self, request: Message, exchange: Exchange) -> None:
+        if agreement := self._screened(request, exchange):
+            self.compared += agreement == "on an estimate"
+        elif (result := self._graded(request, exchange)) is None:
             self.undecided += 1
-        elif result.outcome == "unsupported":
-            self.unsupported += 1
         else:
             self.compared += result.expected["status"] == "ok" and result.is_graded
-            found = Finding(question, sample, result)
+            found = Finding(result, self._last_two[0])
             if result.outcome == "fail" and (not self.finding or found.is_worse_than(self.finding)):
                 self.finding = found
 
@@ -194,10 +187,14 @@ class Hunt:
         def still_fails(sample: Observations) -> bool:
             if time.monotonic() > deadline:
                 raise _Stop
-            result = self._compare(first.question, sample)
+            request = first.result.request | {"sample": to_protocol(sample)}
+            exchange = self._ask(request)
+            if _is_declined(exchange) or self._screened(request, exchange):
+                return False
+            result = self._graded(request, exchange)
             if result is None or result.kind != first.result.kind:
                 return False
-            found = Finding(first.question, sample, result)
+            found = Finding(result, self._last_two[0])
             if found.plainness >= first.plainness and found.digits <= most_digits:
                 self.finding = found
             return self.finding is found
@@ -207,28 +204,30 @@ class Hunt:
 
     def explained(self, result: Result) -> Result:
         """Only the sample that is reported gets the slow search for several mistakes."""
-        if not result.outputs:
+        if not result.outputs or result.asked.sample.n > SMALL:
             return result
         exchange = Exchange(result.reply, seconds=result.seconds, stderr=result.stderr)
-        terms = Terms(self.asked, self.printed)
-        return judge(stored_case(result), exchange, terms, IN_COMBINATION).result
-
-    def _compare(self, question: Message, sample: Observations) -> Result | None:
-        return self.graded(question | {"sample": samples.to_protocol(sample)})
+        return judge(stored_case(result), exchange, self.terms, IN_COMBINATION).result
 
     def graded(self, request: Message) -> Result | None:
         """The grade that `check` would give, or None if the reference has no answer to grade by."""
-        case = Case(id="hunt", tier="ordinary", request=request, expected={})
-        self.unanswered = request
-        exchange = self.ask(request)
-        self.unanswered = None
-        if exchange.reply and exchange.reply.get("status") == "unsupported":
-            return grade(case, exchange, self.asked)
-        case.expected = serving.answer(lognorm_reference, request, int(MOST_DIGITS))
-        if case.expected["status"] not in ("ok", "no_estimate"):
-            return None
-        terms = Terms(self.asked, self.printed)
+        return self._graded(request, self._ask(request))
+
+    def _graded(
+        self, request: Message, exchange: Exchange, search: Search = SINGLY
+    ) -> Result | None:
         try:
-            return judge(conditioned(case, exchange, terms), exchange, terms).result
+            expected = reference_answer(request, GRADING_FIGURES)
+            if expected["status"] not in ("ok", "no_estimate"):
+                return None
+            case = Case(id="hunt", tier="ordinary", request=request, expected=expected)
+            exchange = step_limit.excused(case, exchange)
+            return judge(
+                conditioned(case, exchange, self.terms), exchange, self.terms, search
+            ).result
         except ArithmeticError:
             return None
+
+
+def _is_declined(exchange: Exchange) -> bool:
+    return (exchange.reply or {}).get("status") == "unsupported"

@@ -1,0 +1,1 @@
+"""Stored cases that walk along one input at a time."""
