@@ -188,7 +188,7 @@ def blocks(page, language):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", ["gate.md", "protocol.md", "vectors.md"])
 def test_the_manuals_commands_work_as_written(page, tmp_path):
-    adapter, test = blocks("gate.md", "python")
+    adapter, _, test = blocks("gate.md", "python")
     [answers] = blocks("gate.md", "csv")
     for name, text in (("adapter.py", adapter), ("test_it.py", test), ("answers.csv", answers)):
         (tmp_path / name).write_text(text)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from lognorm_audit.adapters.implementations import NAMES
-from lognorm_audit.commands.check.export import export
+from lognorm_audit.commands.check.export import export, export_json
 from lognorm_audit.commands.check.options import Options
 from lognorm_audit.commands.check.run import run
 from lognorm_audit.commands.option_types import FILE, Positive, printed_options
@@ -80,6 +80,11 @@ _NOT_REPEATED = ("names", "update_baseline", "json_file", "junit", "html", "verb
 @click.option(
     "--export-csv", type=FILE, help="Write the cases, or a plan's kit, as CSV, and grade nothing."
 )
+@click.option(
+    "--export-json",
+    type=FILE,
+    help="Write the cases with their answers and tolerances, and grade nothing.",
+)
 @click.option("--export-answers", type=FILE, help="Write a kit's blank sheet of answers as CSV.")
 @click.option("--export-workbook", type=FILE, help="Write a kit and that sheet as one xlsx file.")
 @click.option("-v", "--verbose", is_flag=True, help="Show every failure's request and reply.")
@@ -87,7 +92,11 @@ _NOT_REPEATED = ("names", "update_baseline", "json_file", "junit", "html", "verb
 def command(context: click.Context, /, **_: Any) -> None:
     """Grade implementations on the golden vectors or by a plan; float64 if none is given."""
     _choose_seed(context.params)
+    standalone = context.params.pop("export_json")
     options = Options(**context.params)
+    if standalone:
+        click.echo(export_json(options, standalone))
+        return
     options.check()
     if options.exports:
         click.echo(export(options))

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from lognorm_audit.adapters import sheets
 from lognorm_audit.commands.check.options import Options
 from lognorm_audit.contract.plans import Plan
-from lognorm_audit.corpus import kit_files
+from lognorm_audit.corpus import kit_files, standalone
 from lognorm_audit.gate import proofs
+from lognorm_audit.gate.runner import DEFAULT_DIGITS
 from lognorm_audit.report import plan_summary
 from lognorm_audit.support.command_lines import join_command
 from lognorm_audit.support.errors import AuditError
@@ -44,6 +46,19 @@ def _check_holds_no_answers(path: Path | None) -> None:
             *kit_files.CASE_COLUMNS,
         }:
             raise AuditError(f"{path} exists, and may hold answers; remove it or give another name")
+
+
+def export_json(options: Options, path: Path) -> str:
+    if options.exports:
+        raise AuditError("--export-json goes with no other export")
+    if options.printed_digits is not None or options.printed_decimals is not None:
+        raise AuditError("the tolerances of --export-json are for answers that are not rounded")
+    options = replace(options, export_csv=path)  # it selects, and is checked, as that one is
+    options.check()
+    default = options.plan.acceptance.digits if options.plan else DEFAULT_DIGITS
+    cases, digits = options.scope().cases, options.digits or default
+    write_atomically(path, standalone.render(cases, digits))
+    return f"Wrote {len(cases)} cases to {path}, with the tolerances for {digits:g} digits."
 
 
 def _kit(options: Options, plan: Plan) -> Iterator[str]:
