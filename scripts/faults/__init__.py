@@ -1,0 +1,1 @@
+"""Realistic faults, written by a model from the manual alone. Never tune them to the gate."""
