@@ -9,7 +9,8 @@ from typing import Any
 
 from lognorm_audit.adapters import answer_cells, first_release, workbooks
 from lognorm_audit.contract import protocol
-from lognorm_audit.contract.plans import DECISION, GEOMETRIC, LIMIT_VALUE
+from lognorm_audit.contract.catalogue.models import GEOMETRIC
+from lognorm_audit.contract.plans import DECISION, LIMIT_VALUE
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.vectors import Case, RequiredCase
 from lognorm_audit.datafiles import numerals, results

@@ -19,7 +19,7 @@ from lognorm_audit.contract.catalogue.methods import (
     METHODS,
     MOMENT_METHODS,
 )
-from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.catalogue.models import GEOMETRIC, PARAMETERS
 from lognorm_audit.contract.numbers import MOST_DIGITS
 from lognorm_audit.contract.parsing import parse as parse_request
 from lognorm_audit.contract.parsing import parse_sample
@@ -40,7 +40,6 @@ MOST_LOG_SIGMA = 10.0
 MOST_SEED = 2**63 - 1
 
 # Outputs that products show, and that follow from those of the protocol.
-GEOMETRIC = {"gm": "mu", "gsd": "sigma"}  # each is the exponential of the other
 DECISION = "complies"  # whether a one-sided limit is within a limit value
 LIMIT_VALUE = "limit_value"  # the field of a request that gives that value
 

@@ -10,9 +10,10 @@ import msgspec
 
 from lognorm_audit.adapters.serving import REFERENCE_DIGITS
 from lognorm_audit.contract import plans, protocol
+from lognorm_audit.contract.catalogue.models import GEOMETRIC
 from lognorm_audit.contract.numbers import mp, to_number
 from lognorm_audit.contract.parsing import parse
-from lognorm_audit.contract.plans import DECISION, GEOMETRIC, LIMIT_VALUE
+from lognorm_audit.contract.plans import DECISION, LIMIT_VALUE
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.requests import Request
 from lognorm_audit.contract.vectors import Case

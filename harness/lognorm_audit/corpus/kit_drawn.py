@@ -15,8 +15,9 @@ import msgspec
 
 from lognorm_audit.contract import plans
 from lognorm_audit.contract.catalogue.limits import QUANTITIES, TYPE_TWO
+from lognorm_audit.contract.catalogue.models import GEOMETRIC
 from lognorm_audit.contract.numbers import is_numeric
-from lognorm_audit.contract.plans import DECISION, GEOMETRIC, LIMIT_VALUE, Plan, Requirement
+from lognorm_audit.contract.plans import DECISION, LIMIT_VALUE, Plan, Requirement
 from lognorm_audit.contract.protocol import SAMPLE_KEYS, Message
 from lognorm_audit.contract.record import FRESH, IN_RANGE, KIT, Fresh
 from lognorm_audit.contract.samples import Sample

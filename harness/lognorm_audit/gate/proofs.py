@@ -5,7 +5,8 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from lognorm_audit.certify import ledger
-from lognorm_audit.contract.plans import DECISION, GEOMETRIC
+from lognorm_audit.contract.catalogue.models import GEOMETRIC
+from lognorm_audit.contract.plans import DECISION
 from lognorm_audit.contract.record import FRESH, IN_RANGE, KIT, Certificate
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.corpus import kit_answers

@@ -9,8 +9,9 @@ from flint import arb
 
 from lognorm_audit.certify.balls import precision
 from lognorm_audit.certify.ledger import LEAST_DIGITS
+from lognorm_audit.contract.catalogue.models import GEOMETRIC
 from lognorm_audit.contract.numbers import is_numeric
-from lognorm_audit.contract.plans import DECISION, GEOMETRIC, LIMIT_VALUE
+from lognorm_audit.contract.plans import DECISION, LIMIT_VALUE
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.requests import FitRequest, LimitsRequest, Request
 from lognorm_audit.contract.vectors import Case

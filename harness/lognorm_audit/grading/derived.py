@@ -1,10 +1,9 @@
 """Figures that programs print beside a fit, and that follow from its reply."""
 
-from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.catalogue.models import GEOMETRIC, PARAMETERS
 from lognorm_audit.contract.numbers import mp, to_number
 from lognorm_audit.contract.protocol import Message
 
-GEOMETRIC = {"gm": "mu", "gsd": "sigma"}  # each is the exponential of that parameter
 LOG_SIGMA_ERROR = "log-sigma-se"  # which R's survreg prints
 
 

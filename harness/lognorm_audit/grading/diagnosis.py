@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.catalogue.models import GEOMETRIC, PARAMETERS
 from lognorm_audit.contract.numbers import is_numeric, mp, to_number
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.requests import LimitsRequest, MethodRequest, Request
 from lognorm_audit.contract.vectors import Case
 from lognorm_audit.grading import search_faults
 from lognorm_audit.grading.conventions import is_convention
-from lognorm_audit.grading.derived import GEOMETRIC, derived
+from lognorm_audit.grading.derived import derived
 from lognorm_audit.grading.failures import FAILURES
 from lognorm_audit.grading.mistakes import MISTAKES, Chain, Mistake, Stage, additions, combinations
 from lognorm_audit.grading.scales import scales

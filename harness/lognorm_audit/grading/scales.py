@@ -6,7 +6,7 @@ an error of many standard deviations pass.
 
 from typing import Any
 
-from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.catalogue.models import GEOMETRIC, PARAMETERS
 from lognorm_audit.contract.numbers import is_numeric, mp, to_number
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.requests import (
@@ -18,7 +18,7 @@ from lognorm_audit.contract.requests import (
     Request,
 )
 from lognorm_audit.contract.samples import Sample
-from lognorm_audit.grading.derived import GEOMETRIC, error_names
+from lognorm_audit.grading.derived import error_names
 
 MATERIAL = 0.1  # standard errors; a smaller error moves a 95% limit's coverage by about 1%
 

@@ -3,6 +3,7 @@
 import base64
 import gzip
 import io
+import itertools
 import re
 import zlib
 from pathlib import Path
@@ -13,6 +14,7 @@ from lognorm_audit.contract.record import Record
 from lognorm_audit.support.errors import AuditError
 
 SIZE_LIMIT = 1 << 28  # bytes in a record or a page
+_PAYLOAD = re.compile(r'(?<=;base64,)[A-Za-z0-9+/=]*(?=")')
 _PREFIX = "data:application/gzip;base64,"
 
 
@@ -61,3 +63,13 @@ def _within_limit(content: bytes, path: Path) -> bytes:
     if len(content) > SIZE_LIMIT:
         raise AuditError(f"{path} is over the limit of {SIZE_LIMIT >> 20} MiB")
     return content
+
+
+def edits(page: str, due: str) -> list[str]:
+    """Where a page is not the one that is due. Plots vary with Matplotlib, and are not compared."""
+    lines = (_PAYLOAD.sub("", text).splitlines() for text in (page, due))
+    for number, (shown, right) in enumerate(itertools.zip_longest(*lines, fillvalue=""), start=1):
+        if shown != right:
+            shown, right = shown.strip(), right.strip()
+            return [f"line {number} of the page is {shown!r:.200}; its record gives {right!r:.200}"]
+    return []

@@ -2,7 +2,6 @@
 
 import hashlib
 import itertools
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,7 +22,6 @@ from lognorm_audit.report.profile import profile_figure
 
 _PROFILES_PER_KIND = 3
 _NO_PLOT = "data:image/svg+xml;base64,"
-_PAYLOAD = re.compile(r'(?<=;base64,)[A-Za-z0-9+/=]*(?=")')
 
 
 def render(record: Record, content: bytes | None = None) -> str:
@@ -32,14 +30,8 @@ def render(record: Record, content: bytes | None = None) -> str:
 
 
 def edits(page: str, record: Record, content: bytes) -> list[str]:
-    """Where a page is not the one that its record gives. The plots vary with Matplotlib."""
-    due = _render(record, content, is_drawn=False)
-    lines = (_PAYLOAD.sub("", text).splitlines() for text in (page, due))
-    for number, (shown, right) in enumerate(itertools.zip_longest(*lines, fillvalue=""), start=1):
-        if shown != right:
-            shown, right = shown.strip(), right.strip()
-            return [f"line {number} of the page is {shown!r:.200}; its record gives {right!r:.200}"]
-    return []
+    """Where a page is not the one that its record gives."""
+    return carried.edits(page, _render(record, content, is_drawn=False))
 
 
 def _render(record: Record, content: bytes, is_drawn: bool) -> str:

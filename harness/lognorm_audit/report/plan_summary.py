@@ -7,8 +7,9 @@ import click
 
 from lognorm_audit.adapters.adapter import Exchange
 from lognorm_audit.contract import editions
+from lognorm_audit.contract.catalogue.models import GEOMETRIC
 from lognorm_audit.contract.numbers import is_numeric
-from lognorm_audit.contract.plans import DECISION, GEOMETRIC, Plan
+from lognorm_audit.contract.plans import DECISION, Plan
 from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.record import Certificate, Previous, Record, Result, Run
 from lognorm_audit.contract.vectors import Case

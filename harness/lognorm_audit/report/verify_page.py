@@ -1,8 +1,6 @@
 """The report of `verify`, as one self-contained page that carries its record."""
 
 import hashlib
-import itertools
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -21,7 +19,6 @@ from lognorm_audit.support.progress import tracked
 
 MOST_PLOTTED = 8  # groups of a table, among those that do not pass
 _NO_PLOT = "data:image/svg+xml;base64,"
-_PAYLOAD = re.compile(r'(?<=;base64,)[A-Za-z0-9+/=]*(?=")')
 _CAPTIONS = (
     "Probability plot, with positions that allow for censoring.",
     "The likelihood, maximised over the other two parameters.",
@@ -50,18 +47,8 @@ def recheck(content: bytes, page: str | None, path: Path) -> Rechecked | None:
     record = records.decode(content, str(path))
     differences = list(records.differences(record, content))
     if page is not None and not differences:
-        differences = _edits(page, _render(record, content, is_drawn=False))
+        differences = carried.edits(page, _render(record, content, is_drawn=False))
     return Rechecked(record, content, differences)
-
-
-def _edits(page: str, due: str) -> list[str]:
-    """The plots vary with Matplotlib, so they are not compared."""
-    lines = (_PAYLOAD.sub("", each).splitlines() for each in (page, due))
-    for number, (shown, right) in enumerate(itertools.zip_longest(*lines, fillvalue=""), start=1):
-        if shown != right:
-            shown, right = shown.strip(), right.strip()
-            return [f"line {number} of the page is {shown!r:.200}; its record gives {right!r:.200}"]
-    return []
 
 
 def render(content: bytes) -> str:
@@ -112,7 +99,7 @@ def _plots(entry: Entry, record: Verification) -> Sequence[str]:
     reply = fitting.estimate(sample, model, method.name, fixed)
     fit = {name: float(reply[name]) for name in names} if reply["status"] == "ok" else None
     claim, differs = _claimed_parameters(entry, names)
-    whole = (fit or fixed) | claim
+    whole = {**(fit or fixed), **claim}
     drawn = whole if differs and whole.keys() == set(names) else None
     band = band_of(sample, model, fixed) if fit and method == MLE else None
     with styled_figure(7.2, 3.4) as figure:

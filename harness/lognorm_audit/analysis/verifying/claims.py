@@ -13,13 +13,13 @@ from lognorm_audit.analysis.verifying.names import MOMENTS, SIDES, percentile
 from lognorm_audit.contract.catalogue.conventions import CONVENTIONS
 from lognorm_audit.contract.catalogue.limits import EXACT_KIND, QUANTILE, QUANTITIES
 from lognorm_audit.contract.catalogue.methods import MLE, MOMENT_METHODS
-from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.catalogue.models import GEOMETRIC, PARAMETERS
 from lognorm_audit.contract.catalogue.rules import RULES
 from lognorm_audit.contract.parsing import parse_sample
 from lognorm_audit.contract.questions import meaning, subject
 from lognorm_audit.contract.requests import FitRequest, LimitsRequest, MomentsRequest, Request
 from lognorm_audit.datafiles import Group
-from lognorm_audit.grading.derived import GEOMETRIC, LOG_SIGMA_ERROR, error_names
+from lognorm_audit.grading.derived import LOG_SIGMA_ERROR, error_names
 from lognorm_audit.support.errors import AuditError
 
 _OF_QUANTITY = {"": "estimate", "se": "standard_error"}  # by the end of a claim's name
@@ -65,6 +65,7 @@ def topics(
 def _topic(name: str, group: Group, question: Question, declared: Declared) -> Topic:
     required, general = (declared.conventions.get(key, ()) for key in (name, EVERY_CLAIM))
     is_by_moments = any(CONVENTIONS[k].applies_to.ops == ("moments",) for k in required + general)
+    request: Request
     if name == "mean-se" and (question.method.name in MOMENT_METHODS or is_by_moments):
         words, request, output = "the mean's standard error", _moments(question), "standard_error"
     else:

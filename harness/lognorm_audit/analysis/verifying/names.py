@@ -4,9 +4,9 @@ import re
 from decimal import Decimal
 
 from lognorm_audit.contract.catalogue.limits import DERIVED
-from lognorm_audit.contract.catalogue.models import PARAMETERS
+from lognorm_audit.contract.catalogue.models import GEOMETRIC, PARAMETERS
 from lognorm_audit.contract.catalogue.rules import RULES
-from lognorm_audit.grading.derived import GEOMETRIC, error_names
+from lognorm_audit.grading.derived import error_names
 
 MOMENTS = ("mean", "sd")
 SIDES = ("lower", "upper")

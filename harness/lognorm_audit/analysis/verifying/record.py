@@ -46,13 +46,15 @@ class Options(_Strict, frozen=True):
     def of(cls, question: Question) -> "Options":
         given = {name: getattr(question, name) for name in cls.__struct_fields__}
         quantities = [(quantity.name, value) for quantity, value in question.quantities]
-        return cls(**given | {"method": question.method.name, "quantities": quantities})
+        given |= {"method": question.method.name, "quantities": quantities}
+        return cls(**given)
 
     @property
     def question(self) -> Question:
         quantities = [(DERIVED[name], value) for name, value in self.quantities]
-        rows = {"method": EVERY_METHOD[self.method], "quantities": quantities}
-        return Question(**msgspec.structs.asdict(self) | rows)
+        given = msgspec.structs.asdict(self)
+        given |= {"method": EVERY_METHOD[self.method], "quantities": quantities}
+        return Question(**given)
 
 
 class Source(_Strict, frozen=True):
@@ -151,7 +153,7 @@ def _judged(entry: Entry, record: Verification) -> Account:
 
 def _verdicts(found: Account) -> dict[str, object]:
     rows = {row.name: (row.claim, row.reference, row.finding == "right") for row in found.rows}
-    return {"agrees": found.agrees, "conclusive": found.is_conclusive} | rows
+    return {"agrees": found.agrees, "conclusive": found.is_conclusive, **rows}
 
 
 def _everything(found: Account) -> dict[str, object]:

@@ -31,6 +31,7 @@ TWO_PARAMETER = ("normal", "lognormal")
 THREE_PARAMETER = ("lognormal3", "extended")
 PARAMETERS = {name: model.parameters for name, model in MODELS.items()}
 PARAMETER_NAMES = tuple(dict.fromkeys(name for names in PARAMETERS.values() for name in names))
+GEOMETRIC = {"gm": "mu", "gsd": "sigma"}  # of a lognormal: each is that parameter's exponential
 
 # Forms of sample. Type I limits are set beforehand, and Type II limits by the values.
 COMPLETE = ("complete",)
