@@ -97,8 +97,8 @@ def _figure(
             axes.grid()
         figure.supxlabel(x_label, fontsize=9)
         figure.supylabel(y_label, fontsize=9)
-        looks: list[dict[str, Any]] = list(styles.values())
-        key = [Line2D([], [], linestyle="", **look) for look in looks]
+        marks: list[dict[str, Any]] = list(styles.values())
+        key = [Line2D([], [], linestyle="", **mark) for mark in marks]
         figure.legend(key, list(map(short_label, styles)), loc="outside upper center", ncols=5)
     return figure
 
