@@ -1,6 +1,6 @@
 """Requests that are asked in succession, each differing from the last in one field."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from lognorm_audit.contract.catalogue.limits import (
@@ -29,7 +29,7 @@ from lognorm_audit.contract.samples import Sample
 from lognorm_audit.contract.vectors import SEQUENCE, Case
 from lognorm_audit.corpus import changes, labels
 
-Change = Mapping[str, object]
+Change = dict[str, Any]
 
 _VALUES = {"exact": [8.2, 3.4, 21.0, 5.9, 12.6, 4.7, 15.1, 7.3]}
 COMPLETE = parse_sample(_VALUES)
@@ -41,9 +41,14 @@ SKEWED = parse_sample(
     {"exact": [13.1, 14.6, 15.4, 16.2, 17.0, 18.3, 19.9, 21.4, 24.8, 29.5], "right": [[32, 1]]}
 )
 
-_NORMAL = {"model": "normal"}
-_KNOWN = [{"fixed": fixed} for fixed in ({"sigma": 6.0}, {"sigma": 4.0}, {"mu": 4.0})]
-_LEVEL_AND_SIDE = [{"level": 0.9}, {"side": "upper"}, {"level": 0.904}, {"side": "lower"}]
+_NORMAL: Change = {"model": "normal"}
+_KNOWN: list[Change] = [{"fixed": fixed} for fixed in ({"sigma": 6.0}, {"sigma": 4.0}, {"mu": 4.0})]
+_LEVEL_AND_SIDE: list[Change] = [
+    {"level": 0.9},
+    {"side": "upper"},
+    {"level": 0.904},
+    {"side": "lower"},
+]
 _AT = {"mu": 2.0, "sigma": 0.8}
 
 
