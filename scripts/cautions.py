@@ -1,4 +1,4 @@
-"""Prints the tables of docs/cautions.md: how often `fit` raises each caution, by simulation.
+"""Prints the tables of docs/detection-rates.md: how often `fit` raises each caution, by simulation.
 
 Run it as `python scripts/cautions.py [SAMPLES]`.
 """

@@ -127,7 +127,7 @@ _QUANTITIES = (
     click.option(
         "--side",
         type=click.Choice(SIDES),
-        help="Which limits are meant.  [default: two-sided]",
+        help="Two-sided limits, or one side.  [default: two-sided]",
     ),
     *map(_quantity_option, _WITH_ARGUMENT),
     click.option(

@@ -36,7 +36,7 @@ MOST_LISTED = 5  # groups; more are shown as one table
     type=click.Choice([*EVERY_METHOD, ALL]),
     default=MLE.name,
     show_default=True,
-    help="`all` sets every applicable method beside the MLE.",
+    help="`all` compares every applicable method with the MLE.",
 )
 @data_options.FIXED
 @click.option(
@@ -49,8 +49,8 @@ MOST_LISTED = 5  # groups; more are shown as one table
 @click.option(
     "--against",
     metavar="VALUE|COLUMN",
-    help="With --for, the standard or exposure limit to set beside the statistic, or the column "
-    "that holds each group's.",
+    help="With --for, the standard or exposure limit to compare the statistic with, or the "
+    "column that holds each group's.",
 )
 @click.option(
     "--limits",
@@ -154,7 +154,7 @@ def _check_method(question: Question, certify: bool) -> None:
 def _check_rules(question: Question, against: str | None) -> None:
     """Every rule must heed --level and --side, and one of them each quantity."""
     if against is not None and not question.rules:
-        raise AuditError("--against needs --for, the statistic to set beside it")
+        raise AuditError("--against needs --for, the statistic to compare with it")
     asked = {name: question.rule_limit(name) for name in question.rules}
     heeded = [limits.described(request) for request in asked.values()]
     unheeded = [extra for extra in question.extra_limits if limits.described(extra) not in heeded]

@@ -83,7 +83,7 @@ def _list_conventions(context: click.Context, _: click.Parameter, is_asked: bool
 @click.option(
     "--as", "conventions", metavar="[CLAIM=]NAME", multiple=True,
     help="Declare a convention that the software follows, such as kaplan-meier-t, for every claim "
-    "that it bears on or for one. In a table, a column such as ucl-as does so for each row.",
+    "that it applies to or for one. In a table, a column such as ucl-as does so for each row.",
 )  # fmt: skip
 @click.option(
     "--conventions", "lists_conventions", is_flag=True, is_eager=True, expose_value=False,
@@ -91,7 +91,7 @@ def _list_conventions(context: click.Context, _: click.Parameter, is_asked: bool
 )  # fmt: skip
 @click.option(
     "--digits", "asked", type=float, metavar="N",
-    help="Ask for N digits, and fail a claim that is too coarse to show anything.",
+    help="Require N digits, and fail a claim that is rounded too coarsely to be conclusive.",
 )  # fmt: skip
 @data_options.MODEL
 @click.option(
@@ -109,7 +109,7 @@ def _list_conventions(context: click.Context, _: click.Parameter, is_asked: bool
     help="With --by, the group that the claim is about. With --claims it may be repeated.",
 )  # fmt: skip
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@click.option("--html", type=click.Path(path_type=Path), help="Write a report to file and sign.")
+@click.option("--html", type=click.Path(path_type=Path), help="Write an HTML report for signature.")
 @file_options.layout_options
 def command(
     file: str,

@@ -22,7 +22,7 @@ def read(roles: Roles, data: Numbers, reading: Reading) -> Counts:
         needed = data.filled & column.where(bool) if len(columns) > 1 else data.filled
         counts[side] = np.nan_to_num(whole_numbers(column, needed, 0, reading))
         is_lost = ~data.filled & (counts[side] > 0)
-        column.refuse(is_lost, "counts no value; give one, or pass --skip ROW")
+        column.refuse(is_lost, "is a count without a value; give one, or pass --skip ROW")
         if side != EXACT:
             is_bound = (data.sides == EXACT) | ((data.sides == BETWEEN) & (side == RIGHT))
             column.refuse(~is_bound & (counts[side] > 0), "needs a plain value in its row")
@@ -31,7 +31,7 @@ def read(roles: Roles, data: Numbers, reading: Reading) -> Counts:
             raise AuditError("--left-count needs either --right-count or --total")
         if layout.total:
             counts[RIGHT] = totals(roles, data, reading) - counts[LEFT] - counts[EXACT]
-            columns[LEFT].refuse(data.filled & (counts[RIGHT] < 0), "is past the total")
+            columns[LEFT].refuse(data.filled & (counts[RIGHT] < 0), "exceeds the total")
     return counts
 
 
@@ -80,7 +80,7 @@ def check_unused(numeric: dict[Column, Numbers], roles: Roles, data: Numbers, gr
     if found:
         raise AuditError(
             f"column {listing(found)} may count units, and is not used; {way_out}; "
-            "only a column that counts nothing is for --ignore"
+            "use --ignore only if it holds no counts"
         )
 
 

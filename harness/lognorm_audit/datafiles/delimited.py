@@ -142,7 +142,9 @@ def _starting_lines(rows: list[list[str]], separator: str) -> list[int]:
             for inner in cell.split("\n")[1:]:
                 parts = inner.split(SEPARATORS[separator])
                 if len(parts) >= len(row) and any(is_number(part.strip()) for part in parts):
-                    raise AuditError(f"row {starts[-1]} opens a quotation that swallows later rows")
+                    raise AuditError(
+                        f"row {starts[-1]} opens a quotation that runs into later rows"
+                    )
                 line += 1
         line += 1
     return starts

@@ -163,10 +163,10 @@ def sides(flag: Column, value: Column, data: Numbers, reading: Reading) -> Ints:
     unknown = present - meanings.keys() - words.BLANK
     unknown |= {code for code, side in suspects.items() if side == LEFT}
     if unknown:
-        way_out = f"tell that with {HOW_TO_TELL}"
+        way_out = f"specify that with {HOW_TO_TELL}"
         if any(code.isdecimal() and code not in "01" for code in unknown):
             way_out += "; a code for intervals needs --lower and --upper; counts of units need "
-            way_out += "--count, --left-count or --right-count; only a label is for --ignore"
+            way_out += "--count, --left-count or --right-count; use --ignore only for a label"
         elif not reading.layout.flag:
             way_out += f", or --ignore {flag}"
         if suspects:
@@ -178,8 +178,8 @@ def sides(flag: Column, value: Column, data: Numbers, reading: Reading) -> Ints:
     exact, censored = (said == EXACT)[profile.rows], (np.abs(said) == 1)[profile.rows]
     if (pile := profile.pile(exact, censored)) and pile.side and not profile.pile(censored, exact):
         reading.doubt(
-            f"by column {flag}, the exact values repeat as limits would and the censored ones do "
-            "not; check that its codes are not swapped"
+            f"by column {flag}, the exact values are tied, as values at a censoring limit would "
+            "be, and the censored ones are not; check that its codes are not swapped"
         )
     known = sorted(present & meanings.keys())
     listed = [f"{quote(c) if c else 'an empty cell'} is {_NAMES[meanings[c]]}" for c in known]

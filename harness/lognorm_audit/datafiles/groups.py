@@ -78,7 +78,7 @@ def _labels(column: Column, filled: Mask) -> list[str]:
     for code, label in enumerate(labels):
         other = spellings.setdefault(" ".join(label.casefold().split()), label)
         if other != label and len(label) > 1:
-            problem = f"and {quote(other)} could be one group or two; spell them alike or apart"
+            problem = f"and {quote(other)} could be one group or two; rename one of them"
             column.refuse(codes == code, problem)
     return list(labels[codes])
 
@@ -91,7 +91,7 @@ def make_groups(
         rank.refuse(data.filled & ~is_plain, f"must rank one exact value; or pass --ignore {rank}")
         ranks = whole_numbers(rank, data.filled, 1, reading)
         sizes = totals(roles, data, reading)
-        rank.refuse(data.filled & (ranks > sizes), "is past the total")
+        rank.refuse(data.filled & (ranks > sizes), "exceeds the total")
     groups, common_unit = [], units.name_and_unit(roles, data)[1]
     standards = roles.against and parse(roles.against, reading)
     for name, (labels, rows) in zip(_names(list(members)), members.items(), strict=True):
@@ -120,7 +120,7 @@ def _standard(column: Column, numbers: Numbers, rows: Ints, unit: str) -> float 
     given = rows[numbers.filled[rows]]
     if not len(given):
         return None
-    column.refuse(numbers.filled & ~numbers.exact, "is not a plain number, as a standard is")
+    column.refuse(numbers.filled & ~numbers.exact, "is not a plain number, as --against needs")
     if len(others := given[numbers.high[given] != numbers.high[given[0]]]):
         raise AuditError(
             f"{column.about(others[0])} differs from {column.about(given[0])} in the same group; "

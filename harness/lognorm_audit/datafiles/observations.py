@@ -105,8 +105,8 @@ def _apply_flag(roles: Roles, data: Numbers, reading: Reading) -> None:
         code = quote(str(flag.cells[is_unsaid.argmax()]))
         flag.refuse(
             is_unsaid,
-            "is an empty flag, which does not say whether the value is censored; tell that with "
-            f"--left-if {code}, --right-if {code} or --exact-if {code}",
+            "is an empty flag, which does not say whether the value is censored; specify that "
+            f"with --left-if {code}, --right-if {code} or --exact-if {code}",
         )
     if has_ends:
         # R's Surv(time, time2, event) has any single time first, whichever side the event is on.

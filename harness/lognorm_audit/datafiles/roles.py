@@ -166,7 +166,7 @@ def _find_values(roles: Roles, layout: Layout) -> None:
             return roles.take(value=only)
     problem = f"columns {listing([*dict.fromkeys(classes + found)])} all hold numbers"
     if len(found) < 2:
-        problem = f"none of the columns {listing(roles.unused)} plainly holds the values"
+        problem = f"none of the columns {listing(roles.unused)} clearly holds the values"
     raise AuditError(
         f"{problem}; name the values with --value, or with --lower and --upper (and a flag with "
         "--flag, counts with --count); only if every column is part of one sample, use --stack"

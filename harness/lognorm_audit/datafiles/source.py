@@ -80,7 +80,7 @@ def _from_code_page(content: bytes, reading: Reading) -> str:
         with suppress(UnicodeError):
             text = content.decode(encoding)
             if re.search(rf'(?<![^",;|\s])[＜＞≤≥≦≧]{after}', text):
-                reading.notes.append(f"Not UTF-8, and read as {encoding}, going by its signs.")
+                reading.notes.append(f"Not UTF-8; read as {encoding}, inferred from its symbols.")
                 reading.decided["encoding"] = encoding
                 return text
     reading.notes.append("Not UTF-8, so read as Windows-1252; --encoding names another code page.")

@@ -203,8 +203,8 @@ def check_pile(column: Column, data: Numbers, profile: Profile, reading: Reading
         way_out = f"{option} {value}" if value and not data.sides.any() else ""
         why = " (a format or a colour may mark them)" if "sheet" in reading.decided else ""
         reading.doubt(
-            f"{column.about(pile[0])} is the {end} exact value, and many rows share it as they "
-            f"would a limit{why}; if they are censored, "
+            f"{column.about(pile[0])} is the {end} exact value, and many rows have it, "
+            f"as values censored at a limit would{why}; if they are censored, "
             f"{f'pass {way_out}' if way_out else 'write them with < or > and their limit'}; "
             f"if they are exact, pass --keep {row}"
         )

@@ -160,7 +160,7 @@ class Audit:
         stops = any(new and pile.is_sure for new, pile in zip(is_new, found.values(), strict=True))
         spelt = flags.spellings(column)
         cells = listing([spelt.get(code, code) for code in found])
-        why = f"the rows with {cells} repeat a few values, as limits would"
+        why = f"the rows with {cells} are tied at a few values, as censored values would be"
         self._may_be_flag(column, why, {code: pile.side for code, pile in found.items()}, stops)
         return True
 
@@ -254,7 +254,7 @@ class Audit:
         main = self.roles.main.name  # if that says what was measured, these are materials
         is_said = words.SUBSTANCE.fullmatch(main) or words.is_time(main)
         names_analytes = len(names) >= max(2, len(coded[0]) / 2) and not is_said
-        way_out = f"if they are to be fitted apart, pass --by {column}"
+        way_out = f"if they are to be fitted separately, pass --by {column}"
         rows = self.profile.rows
         compared = self.data.exact[rows]
         is_date = column.is_named(words.DATE) or all(map(_DATE.match, filter(None, coded[0])))

@@ -63,7 +63,7 @@ def _details(content: bytes, reading: Reading) -> dict[str, Details]:
         raise
     except Exception as error:  # calamine forgives more, and may still read the cells
         reading.doubt(
-            f"the number formats, formulas and merged cells of every column went unchecked "
+            f"the number formats, formulas and merged cells of every column were not checked "
             f"({error}); save the workbook again, or as CSV"
         )
         return defaultdict(lambda: Details(reading.limits))

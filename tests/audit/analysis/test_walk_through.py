@@ -10,7 +10,13 @@ import pytest
 from lognorm_audit.support.files import GOLDEN
 from tests.audit.user_files import DOCS, EXAMPLES, example, run
 
-PAGES = [DOCS / "your-data.md", DOCS / "fit.md", DOCS / "verify.md"]
+PAGES = [
+    DOCS / "fit-my-data.md",
+    DOCS / "check-reported-figures.md",
+    DOCS / "fit.md",
+    DOCS / "verify.md",
+    DOCS / "data-files.md",
+]
 README = (DOCS.parent / "README.md").read_text("utf-8").replace("docs/examples/", "")
 PAGE = "".join(path.read_text("utf-8") for path in PAGES) + "".join(
     re.findall(r"^\$ lognorm-audit fit [^`]*```\n", README, re.MULTILINE)
@@ -33,7 +39,7 @@ def test_a_command_prints_what_the_page_shows(command, shown, tmp_path, monkeypa
     assert result.exit_code == (
         2 if "Error" in shown else bool(re.search("No est|wrong|differs", shown))
     )
-    for written in re.findall(r"--(?:plot|html) (\S+)", command):
+    for written in re.findall(r"--(?:plot|html|table) (\S+)", command):
         assert (tmp_path / "examples" / written).stat().st_size > 1000
 
 

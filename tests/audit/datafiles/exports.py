@@ -2,7 +2,7 @@
 
     python -m tests.audit.datafiles.exports [FILES OF EACH KIND] [FIRST SEED]
 
-prints the table of outcomes in docs/data-files.md.
+prints the table of outcomes in docs/detection-rates.md.
 """
 
 import csv

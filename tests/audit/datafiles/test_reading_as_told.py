@@ -198,7 +198,7 @@ def test_one_hint_is_enough(write, text, options, refusal, sample):
         ("x,q,lim / 2,<,3 / 4,,", "--value x --flag q --other-end lim", "row 2.*not on the side"),
         ("x,lcen,rcen / 1,1,0 / 2,0,1 / 3,0,0", "--value x --flag 2 --left-if 1", "'rcen' may say"),
         ("t,a / 4,2 / 8,3", "--value t --left-count a", "--right-count or --total"),
-        ("t,a,b / 4,2,1 / 8,3,7", "--value t --left-count a --total b", "row 2.*past the total"),
+        ("t,a,b / 4,2,1 / 8,3,7", "--value t --left-count a --total b", "row 2.*exceeds the total"),
         ("t,failed,b / 2,1,0 / 4,2,3 / 8,3,7 / 9,1,4", "--value t --count failed", "'b' may count"),
     ],
 )

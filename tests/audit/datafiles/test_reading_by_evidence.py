@@ -180,8 +180,8 @@ def test_a_mixture_of_analytes_or_units_stops_and_another_warns(path, header, on
 @pytest.mark.parametrize(
     ("text", "options", "warning"),
     [
-        (table("x", "{x}", "2"), "", "many rows share it"),
-        (table("x,RMK", "{x},", "2,K"), "--ignore RMK", "many rows share it"),
+        (table("x", "{x}", "2"), "", "censored at a limit"),
+        (table("x,RMK", "{x},", "2,K"), "--ignore RMK", "censored at a limit"),
         (table("x,zork", "{x},", ",blub"), "", "'blub' only where the value is empty"),
         (table("x,zork", "{x},1", "2,0"), "--left-if 1", "not swapped"),
         (table("x,zork", "{x},usual") + "0.01,odd\n", "", "most extreme values have 'odd'"),
