@@ -36,11 +36,15 @@ _README = (Path(__file__).parents[1] / "README.md").read_text("utf-8")
 
 
 def fill_in_the_home_page(app, name, source):
-    """The README is the first page, and its table of the manual gives the order of the rest."""
+    """The README is the first page, and its list of the manual gives the order of the rest."""
     if name == "index":
-        pages = re.findall(r"\]\(docs/([\w-]+)\.md\)", _README.partition("## Manual")[2])
-        contents = "\n".join(["```{toctree}", ":hidden:", *dict.fromkeys(pages), "api", "```"])
-        source[0] = f"{_README.replace('](docs/', '](')}\n{contents}\n"
+        pages = re.findall(r"\]\(docs/([\w/-]+)\.md\)", _README.partition("## Manual")[2])
+        pages.append("reference/api")
+        source[0] = _README.replace("](docs/", "](")
+        for part in ("guides", "reference", "evidence", "development"):
+            own = [page for page in dict.fromkeys(pages) if page.split("/")[0] == part]
+            contents = ["```{toctree}", ":hidden:", f":caption: {part.capitalize()}", *own, "```"]
+            source[0] += "\n" + "\n".join(contents) + "\n"
 
 
 def typeset(translator, node):

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/detection-rates.md: how often `fit` raises each caution, by simulation.
+"""Simulates how often `fit` raises each caution, for docs/evidence/detection-rates.md.
 
 Run it as `python scripts/cautions.py [SAMPLES]`.
 """

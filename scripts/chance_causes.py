@@ -1,6 +1,7 @@
 """Measures how often a claim gets a cause by chance, and how often a true one is named.
 
-The figures are those of docs/detection-rates.md. The right answers here are float64's, for speed.
+The figures are those of docs/evidence/detection-rates.md. The right answers here are
+float64's, for speed.
 """
 
 import math

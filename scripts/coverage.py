@@ -1,7 +1,7 @@
 """Measure how often one-sided limits hold the true value, by seeded simulation.
 
 python scripts/coverage.py             reruns the study, and rewrites its files and its tables
-python scripts/coverage.py --tables    only rewrites the tables of docs/coverage.md from the files
+python scripts/coverage.py --tables    only rewrites the tables of docs/evidence/coverage.md
 """
 
 import re
@@ -33,7 +33,7 @@ from lognorm_audit.support.progress import tracked
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "harness/lognorm_audit/benchmark/simulation"
-PAGE = ROOT / "docs/coverage.md"
+PAGE = ROOT / "docs/evidence/coverage.md"
 SETTINGS = (*GRID, *HELD_OUT)
 KINDS = {WALD: "Wald", PROFILE: "Profile", MODIFIED_ROOT: "Modified root"}
 TARGET = 93.5

@@ -1,4 +1,4 @@
-"""After an edit in golden/papers/ or golden/published/: renews the checksums and docs/errata.md."""
+"""Renews the checksums and the page of errata after an edit in golden/papers/ or published/."""
 
 import click
 
@@ -18,7 +18,7 @@ def main(rerun: bool, jobs: int | None) -> None:
         reruns = studies.rerun(PapersAudit().sampled, studies.TIMES, jobs)
         write_atomically(PAPERS / stored.NAME, stored.render(reruns, studies.TIMES))
     errata = page.render(ledger.entries(PAPERS), ledger.entries(PUBLISHED))
-    write_atomically(GOLDEN.parent / "docs" / "errata.md", errata)
+    write_atomically(GOLDEN.parent / "docs" / "evidence/errata.md", errata)
     for folder in (PAPERS, PUBLISHED):
         write_atomically(folder / checksums.NAME, checksums.listing(folder))
 

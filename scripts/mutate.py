@@ -1,4 +1,7 @@
-"""Mutation testing of the gate and of the grading code. See docs/mutation.md. Needs fork."""
+"""Mutation testing of the gate and of the grading code.
+
+See docs/evidence/mutation.md. Needs fork.
+"""
 
 import json
 import multiprocessing

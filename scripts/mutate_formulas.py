@@ -1,4 +1,4 @@
-"""Mutates each formula of the reference that has an equation number; see docs/papers.md.
+"""Mutates each formula of the reference that has an equation number; see docs/evidence/papers.md.
 
 A mutant replaces its function's code in memory, and is judged by the few tests that hold that
 formula to its definition. Exits 1 if one survives without a reason in mutation/formulas.toml.

@@ -1,4 +1,4 @@
-"""Writes docs/scoreboard.md from a record of `check` for float64 and for each peer."""
+"""Writes docs/evidence/scoreboard.md from a record of `check` for float64 and for each peer."""
 
 import json
 import subprocess
@@ -19,7 +19,7 @@ from lognorm_audit.support.files import write_atomically
 from lognorm_peers import PEERS
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs" / "scoreboard.md"
+PAGE = ROOT / "docs" / "evidence/scoreboard.md"
 NAMES = ("float64", *PEERS)
 TIMEOUT = "300"  # seconds, so that a slow machine costs no library a case
 EVERYDAY, DIFFICULT = TIERS[:2], TIERS[2:]

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pytest
 
+from scripts import commands_page
 from tests.audit.user_files import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }
 
 
@@ -24,7 +25,7 @@ def test_python_examples(name):
     assert attempted > failed == 0
 
 
-@pytest.mark.parametrize("name", ["docs/papers.md", "docs/simulation.md"])
+@pytest.mark.parametrize("name", ["docs/evidence/papers.md", "docs/reference/simulation.md"])
 def test_a_command_prints_what_the_page_shows(name):
     [(command, shown)] = re.findall(r"^\$ lognorm-audit (.*)\n([^`]*)```", PAGES[name], re.M)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -48,7 +49,7 @@ def test_the_readme_lists_every_page_but_the_one_that_it_replaces_in_the_site():
 
 
 def test_the_map_of_equations_names_functions_and_tests_that_exist():
-    table = PAGES["docs/papers.md"].split("| Function | Test |")[1].split("\n\n")[0]
+    table = PAGES["docs/evidence/papers.md"].split("| Function | Test |")[1].split("\n\n")[0]
     tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/test_*.py"))
     names = set(re.findall(r"`([\w.]+)`", table))
     assert len(names) > 50
@@ -58,3 +59,7 @@ def test_the_map_of_equations_names_functions_and_tests_that_exist():
         else:
             for library in ("lognorm_fit", "lognorm_reference"):
                 assert callable(attrgetter(name)(importlib.import_module(library)))
+
+
+def test_the_page_of_commands_is_current():
+    assert PAGES["docs/reference/commands.md"] == commands_page.render()

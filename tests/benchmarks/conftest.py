@@ -17,7 +17,10 @@ from lognorm_audit.benchmark.timing.stopwatch import TURN
 from lognorm_audit.report.bench_summary import duration, figure, interval
 from lognorm_audit.support.files import write_atomically
 
-PAGES = [Path(__file__).parents[2] / "docs" / name for name in ("speed.md", "measurements.md")]
+PAGES = [
+    Path(__file__).parents[2] / "docs" / name
+    for name in ("evidence/speed.md", "evidence/measurements.md")
+]
 TABLES = defaultdict(lambda: defaultdict(dict))  # heading -> row -> column -> text
 
 

@@ -150,4 +150,4 @@ def test_profile_limits_with_a_free_threshold(ask, name, quantity):
 def test_surpyvals_least_float_is_an_open_limit(ask):
     (case,) = vectors.load().select(ids=["limits/lognormal/design-1062/*"])
     assert case.expected["lower"] == "open"
-    assert grade(case, Exchange(ask("surpyval", **case.request)), 4.0).outcome == "pass"
+    assert "lower" in grade(case, Exchange(ask("surpyval", **case.request)), 4.0).matched

@@ -156,7 +156,7 @@ def test_limits_agree_with_the_reference(request):
 
 
 def test_three_failures_in_billions_keep_eleven_digits():
-    """The information is then nearly singular, as docs/limits.md says."""
+    """The information is then nearly singular, as docs/reference/limits.md says."""
     request = quantile_request(exact=[1.0, 2.0, 4.5], right=[[5.0, 10**9], [6.0, 10**9]])
     found, expected = (serving.answer(library, request, 20) for library in LIBRARIES)
     for side in ("lower", "upper"):

@@ -41,7 +41,7 @@ def test_a_public_function_names_its_parameters_and_has_an_example():
 
 
 def test_the_guide_names_functions_and_tests_that_exist():
-    page = (ROOT / "docs" / "afternoon.md").read_text("utf-8")
+    page = (ROOT / "docs" / "guides/audit-the-reference.md").read_text("utf-8")
     tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/test_*.py"))
     for name in re.findall(r"`(test_\w+)`", page):
         assert f"def {name}(" in tests

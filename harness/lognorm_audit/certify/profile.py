@@ -1,8 +1,8 @@
 """Every local maximum of a complete sample's three-parameter likelihood, over all thresholds.
 
 A threshold is written s = ln((largest - threshold) / (smallest - threshold)), which is 0 at the
-normal limit and infinite at the smallest value. docs/proofs-maxima.md derives the formulas, and
-shows that the profile only rises beyond s = 2n. Up to there, it is subdivided.
+normal limit and infinite at the smallest value. docs/evidence/proofs-maxima.md derives the
+formulas, and shows that the profile only rises beyond s = 2n. Up to there, it is subdivided.
 """
 
 from collections.abc import Iterator

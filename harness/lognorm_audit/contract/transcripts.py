@@ -1,4 +1,4 @@
-"""Reads the transcribed data sets and tables; docs/papers.md describes their format."""
+"""Reads the transcribed data sets and tables; docs/evidence/papers.md describes their format."""
 
 import re
 from collections.abc import Iterator

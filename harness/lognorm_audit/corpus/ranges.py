@@ -88,7 +88,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Ranges:
-    """docs/design.md says what each input means."""
+    """docs/evidence/corpus.md says what each input means."""
 
     n: Range = Range(
         2, 100_000, SIZE, (3, 150), (2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 50, 100), 0.002

@@ -1,4 +1,4 @@
-"""The ledgers as the Markdown page docs/errata.md."""
+"""The ledgers as the Markdown page docs/evidence/errata.md."""
 
 import itertools
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Reads the published values of standards, guidance and programs; see docs/published.md."""
+"""Reads the values that standards, guidance and programs print; see docs/evidence/published.md."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -66,7 +66,10 @@ def conformance(run: Run) -> str:
     if avoids_fresh_cases(run.results):
         return "Conformance: NOTHING GRADED afresh. Stored cases were answered, but no fresh one."
     if run.having("inconclusive"):
-        return "Conformance: NOTHING GRADED. Every answer was held to too few digits to show much."
+        return (
+            "Conformance: NOTHING GRADED. No case was conclusive: the digits asked for cannot show "
+            "an error of 0.1 standard errors. Raise --digits."
+        )
     return "Conformance: NOTHING GRADED. No case that has an answer was answered."
 
 

@@ -73,7 +73,7 @@ def confidence_limits(
     scheme: str | None = None,
     retest: tuple[int, int] | None = None,
 ) -> Limits:
-    """Confidence, tolerance or prediction limits. docs/limits.md has the definitions.
+    """Confidence, tolerance or prediction limits. docs/reference/limits.md has the definitions.
 
     Parameters
     ----------

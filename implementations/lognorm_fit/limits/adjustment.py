@@ -1,6 +1,7 @@
 """Barndorff-Nielsen's modified root r*, for Type II censoring and for fixed limits.
 
-docs/limits.md defines r*, u and the vector v. Each rule below gives the ratio of determinants in u.
+docs/reference/limits.md defines r*, u and the vector v. Each rule below gives the ratio of
+determinants in u.
 """
 
 import math

@@ -51,7 +51,7 @@ def moments(data: Any, model: str, method: str, **options: Any) -> Moments:
         The scale on which "ros" draws its line. "mvue" needs "lognormal".
     method : {"kaplan-meier", "ros", "mvue"}
         The product-limit distribution, robust regression on order statistics, or Finney's
-        unbiased estimator. docs/moments.md has the formulas.
+        unbiased estimator. docs/reference/moments.md has the formulas.
     **options
         For "kaplan-meier", `lowest` puts the mass below the least detect on that "detect" (the
         default) or on the least "limit". For "ros", `plotting_constant` is 0 by default, as in

@@ -98,5 +98,5 @@ def test_false_alarms_are_rare(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", study.DESIGNS)
 def test_the_manuals_tables_are_what_the_script_prints(name):
-    page = (DOCS / "detection-rates.md").read_text("utf-8")
+    page = (DOCS / "evidence/detection-rates.md").read_text("utf-8")
     assert study.row(name, study.DESIGNS[name][-1]) in page

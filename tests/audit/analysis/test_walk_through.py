@@ -11,11 +11,11 @@ from lognorm_audit.support.files import GOLDEN
 from tests.audit.user_files import DOCS, EXAMPLES, example, run
 
 PAGES = [
-    DOCS / "fit-my-data.md",
-    DOCS / "check-reported-figures.md",
-    DOCS / "fit.md",
-    DOCS / "verify.md",
-    DOCS / "data-files.md",
+    DOCS / "guides/fit-my-data.md",
+    DOCS / "guides/check-reported-figures.md",
+    DOCS / "reference/fit.md",
+    DOCS / "reference/verify.md",
+    DOCS / "reference/data-files.md",
 ]
 README = (DOCS.parent / "README.md").read_text("utf-8").replace("docs/examples/", "")
 PAGE = "".join(path.read_text("utf-8") for path in PAGES) + "".join(
@@ -46,7 +46,7 @@ def test_a_command_prints_what_the_page_shows(command, shown, tmp_path, monkeypa
 def test_every_example_is_used_and_is_a_papers_data_or_labelled_as_simulated():
     for path in EXAMPLES.iterdir():
         if path.suffix in (".R", ".toml"):  # not data
-            assert path.name in (DOCS / "kits.md").read_text("utf-8")
+            assert path.name in (DOCS / "reference/kits.md").read_text("utf-8")
             continue
         assert any(path.name in command for command, _ in STEPS)
         if not path.name.startswith("simulated-") and path.name != "chrysene.csv":

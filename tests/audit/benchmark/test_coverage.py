@@ -191,7 +191,7 @@ def test_the_modified_root_keeps_its_level_up_to_half_censored():
 
 
 def test_the_manual_s_tables_are_the_stored_study_s():
-    page = (ROOT / "docs/coverage.md").read_text("utf-8")
+    page = (ROOT / "docs/evidence/coverage.md").read_text("utf-8")
     assert SCRIPT["with_tables"](page) == page
 
 

@@ -81,7 +81,7 @@ def test_every_method_op_model_and_scheme_has_an_answer():
 
 
 def test_the_manual_counts_the_cases():
-    manual = (ROOT / "docs" / "vectors.md").read_text()
+    manual = (ROOT / "docs" / "reference/vectors.md").read_text()
     for area in vectors.REQUIREMENTS:
         tiers = Counter(case.tier for case in corpus().select(areas=[area]))
         counts = " | ".join(str(tiers[tier]) for tier in TIERS)

@@ -2,7 +2,7 @@
 
     python -m tests.audit.datafiles.exports [FILES OF EACH KIND] [FIRST SEED]
 
-prints the table of outcomes in docs/detection-rates.md.
+prints the table of outcomes in docs/evidence/detection-rates.md.
 """
 
 import csv

@@ -142,9 +142,27 @@ PYTEST = [sys.executable, "-m", "pytest", "-q", "-x", "-p", "no:cacheprovider"]
     [
         pytest.param(*row, marks=mark)
         for mark, *row in (
-            (pytest.mark.lengthy, "gate", "python\nimport statistics", PYTEST, ("pstdev", "stdev")),
-            (pytest.mark.lengthy, "vectors", "python\nimport json", PYTEST, ("pstdev", "stdev")),
-            (pytest.mark.peers, "vectors", "r\n", ["Rscript"], ("sqrt(mean(", "sqrt(sum(")),
+            (
+                pytest.mark.lengthy,
+                "guides/gate-a-library",
+                "python\nimport statistics",
+                PYTEST,
+                ("pstdev", "stdev"),
+            ),
+            (
+                pytest.mark.lengthy,
+                "reference/vectors",
+                "python\nimport json",
+                PYTEST,
+                ("pstdev", "stdev"),
+            ),
+            (
+                pytest.mark.peers,
+                "reference/vectors",
+                "r\n",
+                ["Rscript"],
+                ("sqrt(mean(", "sqrt(sum("),
+            ),
         )
     ],
 )

@@ -186,16 +186,20 @@ def blocks(page, language):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["gate.md", "protocol.md", "vectors.md"])
+@pytest.mark.parametrize(
+    "page", ["guides/gate-a-library.md", "reference/protocol.md", "reference/vectors.md"]
+)
 def test_the_manuals_commands_work_as_written(page, tmp_path):
-    adapter, _, test = blocks("gate.md", "python")
-    [answers] = blocks("gate.md", "csv")
+    adapter, _, test = blocks("guides/gate-a-library.md", "python")
+    [answers] = blocks("guides/gate-a-library.md", "csv")
     for name, text in (("adapter.py", adapter), ("test_it.py", test), ("answers.csv", answers)):
         (tmp_path / name).write_text(text)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     commands = [block for block in blocks(page, "sh") if "scripts/" not in block]
     assert commands
-    for script in commands + ["python -m pytest -q test_it.py"] * (page == "gate.md"):
+    for script in commands + ["python -m pytest -q test_it.py"] * (
+        page == "guides/gate-a-library.md"
+    ):
         subprocess.run(
             ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True
         )

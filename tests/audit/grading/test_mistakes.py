@@ -228,7 +228,7 @@ def test_a_wild_request_raises_nothing(request_):
 
 
 def test_the_manual_lists_every_convention_and_every_slip():
-    conventions, slips = (DOCS / "mistakes.md").read_text("utf-8").split("## Slips")
+    conventions, slips = (DOCS / "reference/mistakes.md").read_text("utf-8").split("## Slips")
     assert CONVENTIONS.keys() <= MISTAKES.keys()
     for name, mistake in MISTAKES.items():
         if name in CONVENTIONS:

@@ -1,4 +1,4 @@
-"""Each figure in the tables of conclusions in docs/studies.md follows from the stored reruns."""
+"""Each figure of the conclusions in docs/evidence/studies.md follows from the stored reruns."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ import pytest
 from lognorm_audit.contract.transcripts import PAPERS
 from lognorm_audit.papers.studies import stored
 
-PAGE = (Path(__file__).parents[3] / "docs" / "studies.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs" / "evidence/studies.md").read_text("utf-8")
 LINES = dict(re.findall(r"^\| ([NPLB]\d+) \|.*\| (.*) \|$", PAGE, re.M))
 ESTIMATORS = ["least-squares-1", "least-squares-2", "persson-rootzen", "amle", "mle"]
 

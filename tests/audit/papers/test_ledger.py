@@ -213,7 +213,7 @@ def test_the_ledger_of_edition_1_opens():
 
 
 def test_the_page_of_errata_is_current():
-    path = Path(__file__).parents[3] / "docs" / "errata.md"
+    path = Path(__file__).parents[3] / "docs" / "evidence/errata.md"
     current = page.render(ledger.entries(), ledger.entries(PUBLISHED))
     assert path.read_text("utf-8") == current, "run scripts/index_papers.py"
 

@@ -98,5 +98,5 @@ def test_checksums_guard_the_factors_that_a_plain_run_skips(audit, golden):
 
 
 def test_the_manual_lists_every_table(audit):
-    text = (GOLDEN.parent / "docs" / "published.md").read_text("utf-8")
+    text = (GOLDEN.parent / "docs" / "evidence/published.md").read_text("utf-8")
     assert [name for name in published.names() if f"`{name}`" not in text] == []

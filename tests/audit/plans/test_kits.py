@@ -108,7 +108,7 @@ def test_the_manual_gives_the_share_of_mistakes_that_each_kit_catches(name):
     cases = built_in(name)
     samples = {kit.sample_name(case.id) for case in cases}
     row = f"| `{name}` | {len(cases)} | {len(samples)} | {len(caught + missed)} | {len(caught)} |"
-    assert row in (DOCS / "measurements.md").read_text("utf-8")
+    assert row in (DOCS / "evidence/measurements.md").read_text("utf-8")
 
 
 @pytest.mark.peers

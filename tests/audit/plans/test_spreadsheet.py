@@ -240,7 +240,9 @@ def test_a_revalidation_has_a_new_kit_and_shows_what_changed():
 def test_the_route_through_libreoffice(tmp_path, last_row, status):
     """The formulas are those of the manual. Calc itself computes them, and saves the workbook."""
     formulas = re.findall(
-        r"^\| `(\w+)` \| `(=.*)` \|$", (DOCS / "spreadsheet.md").read_text("utf-8"), re.M
+        r"^\| `(\w+)` \| `(=.*)` \|$",
+        (DOCS / "guides/validate-a-locked-system.md").read_text("utf-8"),
+        re.M,
     )
     Path("plan.toml").write_text(EN_689, "utf-8")
     audit(*CHECK, "--export-workbook", "kit.xlsx")

@@ -1,6 +1,6 @@
 """Whether the model suits the sample, and whether the limits keep their level.
 
-docs/detection-rates.md gives each test's false alarms and power, from scripts/cautions.py.
+docs/evidence/detection-rates.md gives each test's false alarms and power, from scripts/cautions.py.
 """
 
 import math

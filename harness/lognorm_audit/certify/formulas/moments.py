@@ -1,4 +1,4 @@
-"""The Kaplan-Meier, ROS and unbiased means and standard deviations of docs/moments.md."""
+"""The Kaplan-Meier, ROS and unbiased means and standard deviations of docs/reference/moments.md."""
 
 from collections import Counter
 from fractions import Fraction

@@ -1,6 +1,6 @@
 """The mean and variance of a standard normal order statistic, by the trapezoidal rule.
 
-docs/proofs-formulas.md derives the two bounds on its error.
+docs/evidence/proofs-formulas.md derives the two bounds on its error.
 """
 
 from functools import lru_cache

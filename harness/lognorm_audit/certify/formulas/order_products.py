@@ -4,7 +4,7 @@ With f the density and F the distribution function, everything is built from
 
     W(a, b) = the integral over x < y of  x f(x) F(x)^a  y f(y) F(-y)^b.
 
-docs/proofs-formulas.md derives the two bounds on its error.
+docs/evidence/proofs-formulas.md derives the two bounds on its error.
 """
 
 from functools import cache, lru_cache

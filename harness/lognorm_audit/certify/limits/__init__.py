@@ -1,4 +1,4 @@
-"""Proofs about confidence limits. docs/proofs-limits.md gives the arguments."""
+"""Proofs about confidence limits. docs/evidence/proofs-limits.md gives the arguments."""
 
 from lognorm_audit.certify.limits.answers import certify
 

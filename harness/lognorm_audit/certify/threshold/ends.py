@@ -1,6 +1,6 @@
 """The two ends of the axis, which no number of cells could cover.
 
-docs/proofs-maxima.md derives the bounds, in the same letters.
+docs/evidence/proofs-maxima.md derives the bounds, in the same letters.
 """
 
 from functools import reduce

@@ -3,7 +3,7 @@
 The observation's probability is H - G, where H is what it would be with no lower end, and
 G = Phi(z) at that end. Leaving the end out gives ln H, so ln(1 - G / H) is still to be added. This
 has no Taylor series at the crossing, but it is smooth, and it and its derivatives fade to 0 there.
-docs/proofs-maxima.md derives the bounds, in the same letters.
+docs/evidence/proofs-maxima.md derives the bounds, in the same letters.
 """
 
 from flint import arb
