@@ -34,9 +34,9 @@ def assert_agrees(**request):
     assert expected["status"] in ("ok", "no_estimate"), expected
     if (result := graded(request, expected)).outcome in AGREES:
         return
-    for neighbour in attainable.neighbours(request):
+    for neighbour in attainable.neighbours(parse(request)):
         # No digit is attainable where one ulp decides whether there is an estimate.
-        nearby = serving.answer(lognorm_reference, neighbour, digits=25)
+        nearby = serving.answer(lognorm_reference, neighbour.message(), digits=25)
         assume(all(nearby.get(key) == expected.get(key) for key in ("status", "reason")))
     if expected["status"] == "ok":
         allowed = attainable.attainable_digits(parse(request), expected)
