@@ -15,9 +15,13 @@ from tests.audit.gate.helpers import HERE
 from tests.audit.plans.helpers import audit
 
 FIRST = HERE / "frozen" / "edition-1"
+SECOND = HERE / "frozen" / "edition-2"
 ADAPTER = "--command", join_command([sys.executable, str(FIRST / "adapter.py")])
 # The SHA-256 of each released edition's manifest. Add to this at a release.
-RELEASED = {1: "47ee9681f9cb921120e807e36272bbc5ce148f1777b7809c9939b900170c5a98"}
+RELEASED = {
+    1: "47ee9681f9cb921120e807e36272bbc5ce148f1777b7809c9939b900170c5a98",
+    2: "4354139791345822c59646311a030eeb53e042c4e4247e809928eb8981c96bf4",
+}
 
 
 def test_the_vectors_and_kits_are_those_of_the_current_edition():
@@ -48,6 +52,17 @@ def test_a_released_edition_keeps_its_manifest_and_its_cases(number):
 def test_a_record_or_a_report_of_edition_1_is_consistent(name):
     run = audit("recheck", FIRST / name)
     assert (run.exit_code, "CONSISTENT" in run.stdout) == (0, True), run.output
+
+
+@pytest.mark.parametrize("name", ["plan.html", "verify.html", "fresh.json"])
+def test_a_record_or_a_report_of_edition_2_is_consistent(name):
+    run = audit("recheck", SECOND / name)
+    assert (run.exit_code, "CONSISTENT" in run.stdout) == (0, True), run.output
+
+
+def test_a_filled_kit_over_a_range_still_passes():
+    run = audit("check", "--plan", SECOND / "plan.toml", "--answers", SECOND / "answers.csv")
+    assert "PASSED. 25 of 25 required" in run.stdout, run.output
 
 
 def test_an_edit_of_an_old_report_is_still_found(tmp_path):
