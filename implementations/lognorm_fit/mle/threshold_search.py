@@ -102,7 +102,9 @@ def _near_kinks(profile: Profile, coarse: Point) -> Array:
     z = (y - mean) / spread
     bump = counts * np.exp(-y - z * z / 2 - log_ndtr(-mean / spread)) / spread
     matters = bump > 0.1 * abs(np.nan_to_num(slope)) + 1e-6
-    return np.concatenate([t[matters], np.log1p(k_at_kink[matters.any(axis=1), 0])])
+    at_kink = np.log1p(k_at_kink[matters.any(axis=1), 0])
+    # Rounding may leave that just short of the kink, and the slope turns only once it is passed.
+    return np.concatenate([t[matters], at_kink, at_kink * (1 + 4e-15)])
 
 
 def brackets(profile: Profile, points: Point, sign: int = 1) -> tuple[Point, Point]:
