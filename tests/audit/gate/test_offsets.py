@@ -24,7 +24,7 @@ OLD_CASES = [
 
 
 def test_a_run_that_could_show_nothing_is_no_pass():
-    with pytest.raises(AssertionError, match="NOTHING GRADED. No case was conclusive"):
+    with pytest.raises(AssertionError, match=r"NOTHING GRADED\. No case was conclusive"):
         assert_conforms(right, cases="mle/normal/complete-200", digits=2)
 
 
