@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import lognorm_fit
@@ -54,12 +55,12 @@ def reference_answer(request: Message, figures: int = serving.REFERENCE_DIGITS) 
 
 def attainable_digits(request: Request, expected: Message) -> dict[str, float]:
     """For each numeric output of the reference's `ok` reply, the digits that float64 allows."""
-    return _surviving(request, expected, lognorm_reference, ulps=1)
+    return surviving_digits(request, expected, partial(_reply, lognorm_reference))
 
 
 def extrapolated_digits(request: Request, expected: Message) -> dict[str, float]:
     """The same for mild data, at far less cost: from float64's answers after larger changes."""
-    return _surviving(request, expected, lognorm_fit, ulps=2**26)
+    return surviving_digits(request, expected, partial(_reply, lognorm_fit), ulps=2**26)
 
 
 def quick_digits(request: Request, expected: Message) -> dict[str, float]:
@@ -71,14 +72,22 @@ def quick_digits(request: Request, expected: Message) -> dict[str, float]:
     return attainable_digits(request, expected)
 
 
-def _surviving(request: Request, expected: Message, library: Any, ulps: int) -> dict[str, float]:
+def _reply(library: Any, request: Request) -> Message:
+    return answer(library, request, digits=25).message()
+
+
+def surviving_digits(
+    request: Request, expected: Message, reply_to: Callable[[Request], Message], ulps: int = 1
+) -> dict[str, float]:
+    """The digits that survive one-ulp changes, judged from the replies after changes of `ulps`."""
     scale_of = scales(request, expected)
     worst = at_most_attainable(request, expected)
     for neighbour in neighbours(request, ulps):
-        reply = answer(library, neighbour, digits=25).message()
+        reply = reply_to(neighbour)
         for name, scale in scale_of.items():
             if not is_numeric(reply.get(name)):
-                raise ArithmeticError(f"a one-ulp change of the inputs removes {name}: {reply}")
+                cause = f": {reply}" if "status" in reply else ""  # bare outputs name no cause
+                raise ArithmeticError(f"a one-ulp change of the inputs removes {name}{cause}")
             moved = digits.worst_digits(reply[name], expected[name], scale) + math.log10(ulps)
             worst[name] = min(worst[name], digits.round_down(moved))
     return worst

@@ -18,13 +18,11 @@ from lognorm_audit.contract.protocol import Message
 from lognorm_audit.contract.replies import Reply
 from lognorm_audit.contract.requests import LimitsRequest, Request
 from lognorm_audit.grading.answers import answer
-from lognorm_audit.grading.attainable import at_most_attainable, attainable_digits, neighbours
+from lognorm_audit.grading.attainable import attainable_digits, surviving_digits
 from lognorm_audit.grading.derived import derived
-from lognorm_audit.grading.digits import round_down, worst_digits
 from lognorm_audit.grading.mistakes import MISTAKES
 from lognorm_audit.grading.mistakes.arithmetic import NoAnswerError, Outputs, correct, working
 from lognorm_audit.grading.mistakes.mistake import made_together
-from lognorm_audit.grading.scales import scales
 
 
 class Declared(NamedTuple):
@@ -53,16 +51,12 @@ def attainable_under(request: Request, names: Sequence[str], expected: Message) 
     has_derived = expected.keys() & derived(request.model, expected).keys()
     if not (names or has_derived):
         return attainable_digits(request, expected)
-    scale_of, worst = scales(request, expected), at_most_attainable(request, expected)
-    for neighbour in neighbours(request):
+
+    def outputs_of(neighbour: Request) -> Message:
         reply, _ = declared(neighbour, names, digits=25)
-        outputs = reply.outputs | derived(request.model, reply.outputs)
-        for name, scale in scale_of.items():
-            if not is_numeric(outputs.get(name)):
-                raise ArithmeticError(f"a one-ulp change of the inputs removes {name}")
-            moved = worst_digits(outputs[name], expected[name], scale)
-            worst[name] = min(worst[name], round_down(moved))
-    return worst
+        return reply.outputs | derived(request.model, reply.outputs)
+
+    return surviving_digits(request, expected, outputs_of)
 
 
 def is_convention(name: str, request: Request) -> bool:
